@@ -1,0 +1,86 @@
+//! Making a graph smaller: dropping what no root reaches, and merging equal subterms.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Graph, Label, NodeId};
+
+/// Where the nodes of one graph are in another that was made from it.
+#[derive(Clone, Debug)]
+pub struct Renaming(Vec<NodeId>);
+
+const DROPPED: NodeId = NodeId::new(u32::MAX as usize - 1);
+
+impl Renaming {
+    /// The new number of `node`, unless it was dropped.
+    #[inline]
+    pub fn get(&self, node: NodeId) -> Option<NodeId> {
+        self.0.get(node.index()).copied().filter(|&new| new != DROPPED)
+    }
+}
+
+impl Graph {
+    /// A copy of what `roots` reach, with those as its roots and its nodes numbered in
+    /// [preorder](Self::preorder). Linear in the size of the graph.
+    pub fn subgraph(&self, roots: &[NodeId]) -> (Graph, Renaming) {
+        let mut copy = Graph::new();
+        let mut renaming = vec![DROPPED; self.node_count()];
+        for node in self.preorder(roots.iter().copied()) {
+            renaming[node.index()] = copy.add_open(self.label(node));
+        }
+        self.copy_edges(&mut copy, &renaming);
+        copy.set_roots(roots.iter().map(|root| renaming[root.index()]));
+        (copy, Renaming(renaming))
+    }
+
+    /// Drops the nodes that neither an ordered nor an extra root reaches, and numbers the rest in
+    /// preorder. Linear in the size of the graph.
+    pub fn collect_garbage(&mut self) -> Renaming {
+        let (mut live, renaming) = self.subgraph(&self.all_roots().collect::<Vec<_>>());
+        self.copy_roots(&mut live, &renaming.0);
+        *self = live;
+        renaming
+    }
+
+    /// A copy of what the roots reach in which equal finite subterms are one node. The unfolding is
+    /// the same. Blank nodes, and nodes that reach a cycle, stay apart. Expected linear time.
+    pub fn maximally_shared(&self) -> (Graph, Renaming) {
+        let mut copy = Graph::new();
+        let mut renaming = vec![DROPPED; self.node_count()];
+        let mut known: FxHashMap<(Label, Vec<NodeId>), NodeId> = FxHashMap::default();
+        let mut finite = crate::NodeSet::new();
+        for node in self.postorder(self.all_roots()) {
+            let (label, successors) = (self.label(node), self.successors(node));
+            let is_finite = successors.iter().all(|&successor| finite.contains(successor));
+            renaming[node.index()] = if is_finite && label != Label::Blank {
+                match known.entry((label, successors.iter().map(|s| renaming[s.index()]).collect()))
+                {
+                    Entry::Occupied(entry) => *entry.get(),
+                    Entry::Vacant(entry) => *entry.insert(copy.add_open(label)),
+                }
+            } else {
+                copy.add_open(label)
+            };
+            if is_finite {
+                finite.insert(node);
+            }
+        }
+        self.copy_edges(&mut copy, &renaming);
+        self.copy_roots(&mut copy, &renaming);
+        (copy, Renaming(renaming))
+    }
+
+    fn copy_edges(&self, copy: &mut Graph, renaming: &[NodeId]) {
+        for (node, &new) in self.nodes().zip(renaming).filter(|&(_, &new)| new != DROPPED) {
+            for (index, successor) in self.successors(node).iter().enumerate() {
+                copy.set_successor(new, index, renaming[successor.index()]);
+            }
+        }
+    }
+
+    fn copy_roots(&self, copy: &mut Graph, renaming: &[NodeId]) {
+        copy.set_roots(self.roots().iter().map(|root| renaming[root.index()]));
+        copy.set_extra_roots(self.extra_roots().iter().map(|root| renaming[root.index()]));
+    }
+}

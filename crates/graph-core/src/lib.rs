@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod budget;
+mod canonical;
+mod garbage;
+mod graph;
+mod index;
+mod named;
+mod node_set;
+pub mod notation;
+mod signature;
+mod traverse;
+pub mod visit;
+
+pub use budget::{Budget, Cancellation, Limit};
+pub use canonical::CanonicalForm;
+pub use garbage::Renaming;
+pub use graph::{Graph, Label, NodeId};
+pub use named::NamedGraph;
+pub use node_set::NodeSet;
+pub use signature::{Rank, Signature, SignatureError, Sort, Symbol, Variable};

@@ -1,0 +1,43 @@
+//! The graph notation, read and printed.
+//!
+//! | Form | Meaning |
+//! | --- | --- |
+//! | `f(a, g(b))` | A tree. Backquotes make anything a name. |
+//! | `n: f(m: a, m, n)` | Named nodes: sharing and cycles. A name may be used before its definition. |
+//! | `n: _` | An unlabelled node. So is a variable of the signature. |
+//! | `(g(v: f(a)), v)` | Several roots, in order. |
+//! | `(g(a); b, c)` | After `;`, extra roots. |
+//! | `f(a) + n: g(n)` | After `+`, parts that no root reaches. |
+//! | `_\|_` | The black hole. |
+//!
+//! [`Signature::parse_graph`] reads one graph, and is the whole pipeline: text to [`Tokens`], tokens
+//! to a [`Statement`] of unresolved expressions, and the statement to a graph. A file format takes
+//! the same steps itself, to read several graphs that share their node names. [`Printer`] goes back.
+
+mod lexer;
+mod printer;
+mod resolve;
+mod statement;
+mod token;
+mod unfold;
+
+pub use lexer::Lexer;
+pub use printer::Printer;
+pub use resolve::Resolved;
+pub use statement::{Expression, Statement};
+pub use token::{Span, SyntaxError, Token, TokenKind, Tokens};
+pub use unfold::{UnfoldError, Unfolded};
+
+use crate::{Graph, Signature};
+
+impl Signature {
+    /// Reads a graph, in linear time. An open signature gains the symbols that the text uses; a
+    /// sorted one checks them.
+    pub fn parse_graph(&mut self, text: &str) -> Result<Graph, SyntaxError> {
+        let mut tokens = Lexer::new(text, &[]);
+        let mut statement = Statement::new();
+        statement.parse_graph(&mut tokens)?;
+        tokens.expect(TokenKind::End, "the end of the graph")?;
+        Ok(statement.resolve(self)?.into_graph())
+    }
+}

@@ -1,0 +1,225 @@
+//! Expressions to nodes: what each name means, and whether arities and sorts fit.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::statement::{Form, Item};
+use super::token::unquote;
+use super::{Expression, Statement, SyntaxError};
+use crate::{Graph, Label, NodeId, Signature, SignatureError, Sort};
+
+/// The graph of a [`Statement`], and the way between its nodes and the text.
+#[derive(Clone, Debug)]
+pub struct Resolved {
+    graph: Graph,
+    nodes: Vec<NodeId>,
+    origins: Vec<Expression>,
+    sorts: Vec<Option<Sort>>,
+}
+
+impl Resolved {
+    /// Every node of the statement.
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    /// Keeps only the graph.
+    pub fn into_graph(self) -> Graph {
+        self.graph
+    }
+
+    /// The node that an expression stands for.
+    pub fn node(&self, expression: Expression) -> NodeId {
+        self.nodes[expression.index()]
+    }
+
+    /// The expression that gave a node its label, or first mentioned it if it has none. Origins
+    /// increase with the nodes' numbers.
+    pub fn origin(&self, node: NodeId) -> Expression {
+        self.origins[node.index()]
+    }
+
+    /// The sort of a node, if its label or an edge into it gives it one.
+    pub fn sort(&self, node: NodeId) -> Option<Sort> {
+        self.sorts.get(node.index()).copied().flatten()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Node(NodeId),
+    SameAs(Expression),
+}
+
+impl<'t> Statement<'t> {
+    /// Builds the graph, in linear time. A bare name is a node if the statement defines it, or else
+    /// a variable if the signature has one, or else a constant.
+    pub fn resolve(&self, signature: &mut Signature) -> Result<Resolved, SyntaxError> {
+        let mut graph = Graph::with_capacity(self.items.len(), self.arguments.len());
+        let mut origins = Vec::with_capacity(self.items.len());
+        let mut meanings = Vec::with_capacity(self.items.len());
+        let mut names = self.node_names()?;
+        for (index, item) in self.items.iter().enumerate() {
+            let here = Expression::new(index);
+            let name = unquote(item.head, '`');
+            let label = match &item.form {
+                Form::Definition(body) => Err(*body),
+                Form::Blank => Ok(Label::Blank),
+                Form::BlackHole => Ok(Label::BlackHole),
+                Form::Application(arguments) => {
+                    Ok(symbol(signature, item, &name, arguments.len())?)
+                }
+                Form::Bare | Form::Node => match names.get(&name) {
+                    Some(&Some(definition)) => Err(definition),
+                    known => {
+                        let is_node = known.is_some();
+                        let is_constant = || {
+                            signature.find_symbol(&name).is_some_and(|symbol| symbol.arity() == 0)
+                        };
+                        let variable = signature
+                            .find_variable(&name)
+                            .filter(|_| !(self.constants_first && is_constant()));
+                        if is_node || variable.is_some() {
+                            names.insert(name, Some(here));
+                            Ok(variable.map_or(Label::Blank, Label::Variable))
+                        } else {
+                            Ok(symbol(signature, item, &name, 0)?)
+                        }
+                    }
+                },
+            };
+            meanings.push(label.map_or_else(Meaning::SameAs, |label| {
+                origins.push(here);
+                Meaning::Node(graph.add_open(label))
+            }));
+        }
+        let nodes = self.follow_names(meanings)?;
+        for (node, &origin) in graph.nodes().zip(&origins) {
+            for (index, argument) in self.arguments_of(origin).iter().enumerate() {
+                graph.set_successor(node, index, nodes[argument.index()]);
+            }
+        }
+        graph.set_roots(self.roots.iter().map(|root| nodes[root.index()]));
+        graph.set_extra_roots(self.extra_roots.iter().map(|root| nodes[root.index()]));
+        let mut resolved = Resolved { graph, nodes, origins, sorts: Vec::new() };
+        if signature.is_sorted() {
+            resolved.sorts = self.check_sorts(&resolved, signature)?;
+        }
+        Ok(resolved)
+    }
+
+    fn arguments_of(&self, expression: Expression) -> &[Expression] {
+        match &self.items[expression.index()].form {
+            Form::Application(range) => &self.arguments[range.start as usize..range.end as usize],
+            _ => &[],
+        }
+    }
+
+    /// The names that stand for nodes, each with its definition if it has one.
+    fn node_names(&self) -> Result<FxHashMap<Cow<'t, str>, Option<Expression>>, SyntaxError> {
+        let mut names: FxHashMap<_, Option<Expression>> = FxHashMap::default();
+        for (index, item) in self.items.iter().enumerate() {
+            if let Form::Definition(_) | Form::Node = item.form {
+                let entry = names.entry(unquote(item.head, '`')).or_default();
+                if let Form::Definition(_) = item.form
+                    && let Some(other) = entry.replace(Expression::new(index))
+                {
+                    let second =
+                        std::cmp::max_by_key(item.span(), self.span(other), |span| span.start);
+                    return Err(SyntaxError::new(
+                        second,
+                        format!("the node `{}` is defined twice", item.head),
+                    )
+                    .with_help(
+                        "to share the node, write its name alone; otherwise rename one of the two",
+                    ));
+                }
+            }
+        }
+        Ok(names)
+    }
+
+    /// Follows names for names, as in `m: n`, to the node at the end.
+    fn follow_names(&self, mut meanings: Vec<Meaning>) -> Result<Vec<NodeId>, SyntaxError> {
+        let mut nodes = Vec::with_capacity(meanings.len());
+        let mut chain = Vec::new();
+        for start in 0..meanings.len() {
+            let mut at = start;
+            let node = loop {
+                match meanings[at] {
+                    Meaning::Node(node) => break node,
+                    Meaning::SameAs(_) if chain.len() > meanings.len() => {
+                        let item = &self.items[at];
+                        return Err(SyntaxError::new(
+                            item.span(),
+                            format!("`{}` is defined only by itself", item.head),
+                        )
+                        .with_help("give the node a symbol, or `_` to leave it unlabelled"));
+                    }
+                    Meaning::SameAs(next) => chain.push(std::mem::replace(&mut at, next.index())),
+                }
+            };
+            chain.drain(..).for_each(|link| meanings[link] = Meaning::Node(node));
+            nodes.push(node);
+        }
+        Ok(nodes)
+    }
+
+    fn check_sorts(
+        &self,
+        resolved: &Resolved,
+        signature: &Signature,
+    ) -> Result<Vec<Option<Sort>>, SyntaxError> {
+        let graph = &resolved.graph;
+        let rank = |node| signature.rank(graph.label(node).symbol()?);
+        let declared = |node| match graph.label(node) {
+            Label::Variable(variable) => signature.variable_sort(variable),
+            _ => rank(node).map(|rank| rank.result),
+        };
+        let mut sorts: Vec<_> = graph.nodes().map(declared).collect();
+        for node in graph.nodes() {
+            let Some(rank) = rank(node) else { continue };
+            let origin = resolved.origin(node);
+            for (index, (&argument, &expected)) in
+                self.arguments_of(origin).iter().zip(&rank.arguments).enumerate()
+            {
+                let found = *sorts[resolved.node(argument).index()].get_or_insert(expected);
+                if found != expected {
+                    let message = format!(
+                        "argument {} of `{}` must have sort {}, but `{}` has sort {}",
+                        index + 1,
+                        self.items[origin.index()].head,
+                        signature.sort_name(expected),
+                        self.items[argument.index()].head,
+                        signature.sort_name(found),
+                    );
+                    return Err(SyntaxError::new(self.span(argument), message));
+                }
+            }
+        }
+        Ok(sorts)
+    }
+}
+
+fn symbol(
+    signature: &mut Signature,
+    item: &Item,
+    name: &str,
+    arity: usize,
+) -> Result<Label, SyntaxError> {
+    if signature.find_symbol(name).is_none() && signature.find_variable(name).is_some() {
+        return Err(SyntaxError::new(
+            item.span(),
+            format!("`{name}` is a variable, and cannot take arguments"),
+        )
+        .with_help("rename the variable or the symbol"));
+    }
+    signature.symbol(name, arity).map(Label::Symbol).map_err(|error| {
+        let help = match error {
+            SignatureError::Arity { .. } => "a symbol has the same number of arguments everywhere",
+            _ => "where there are sorts, every symbol and variable must be declared",
+        };
+        SyntaxError::new(item.span(), error).with_help(help)
+    })
+}

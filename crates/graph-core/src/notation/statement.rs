@@ -1,0 +1,181 @@
+//! Tokens to expressions. Names are left unresolved, since one may be used before its definition.
+
+use std::ops::Range;
+
+use super::{Span, SyntaxError, Token, TokenKind, Tokens};
+
+crate::index_type! {
+    /// A term of a [`Statement`]. Each is numbered after the terms inside it.
+    pub struct Expression
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Form {
+    /// A name by itself: a node, a variable or a constant.
+    Bare,
+    /// A symbol, with the place of its arguments in [`Statement::arguments`].
+    Application(Range<u32>),
+    /// `name: expression`.
+    Definition(Expression),
+    /// A name that stands for a node, even if nothing defines it.
+    Node,
+    Blank,
+    BlackHole,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Item<'t> {
+    pub(super) form: Form,
+    /// The name or sign that the expression starts with, as written.
+    pub(super) head: &'t str,
+    pub(super) start: usize,
+}
+
+impl Item<'_> {
+    pub(super) fn span(&self) -> Span {
+        Span { start: self.start, end: self.start + self.head.len() }
+    }
+}
+
+/// Terms that share one scope of node names, parsed but not yet [resolved](Self::resolve).
+#[derive(Clone, Debug, Default)]
+pub struct Statement<'t> {
+    pub(super) items: Vec<Item<'t>>,
+    pub(super) arguments: Vec<Expression>,
+    pub(super) roots: Vec<Expression>,
+    pub(super) extra_roots: Vec<Expression>,
+    pub(super) constants_first: bool,
+}
+
+/// An expression whose end has not been read yet.
+enum Open<'t> {
+    Definition(Token<'t>),
+    /// A symbol, and how many finished arguments were waiting before its own.
+    Application(Token<'t>, usize),
+}
+
+impl<'t> Statement<'t> {
+    /// A statement with no terms.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes a name that is both a constant and a variable mean the constant.
+    pub fn prefer_constants(&mut self) {
+        self.constants_first = true;
+    }
+
+    /// Reads a whole graph, whose roots become the roots of the resolved statement.
+    pub fn parse_graph(&mut self, tokens: &mut impl Tokens<'t>) -> Result<(), SyntaxError> {
+        if tokens.eat("(") {
+            if !tokens.at(";") && !tokens.at(")") {
+                self.roots = self.parse_list(tokens)?;
+            }
+            if tokens.eat(";") {
+                self.extra_roots = self.parse_list(tokens)?;
+            }
+            tokens.expect(TokenKind::Reserved(")"), "`,` or `)`")?;
+        } else {
+            self.roots = vec![self.parse_term(tokens)?];
+        }
+        while tokens.peek().text == "+" {
+            tokens.advance();
+            self.parse_term(tokens)?;
+        }
+        Ok(())
+    }
+
+    fn parse_list(&mut self, tokens: &mut impl Tokens<'t>) -> Result<Vec<Expression>, SyntaxError> {
+        let mut terms = vec![self.parse_term(tokens)?];
+        while tokens.eat(",") {
+            terms.push(self.parse_term(tokens)?);
+        }
+        Ok(terms)
+    }
+
+    /// Reads one term with one root.
+    pub fn parse_term(&mut self, tokens: &mut impl Tokens<'t>) -> Result<Expression, SyntaxError> {
+        let mut open = Vec::new();
+        let mut waiting = Vec::new();
+        loop {
+            let Some(mut done) = self.parse_head(tokens, &mut open, waiting.len())? else {
+                continue;
+            };
+            loop {
+                match open.last() {
+                    None => return Ok(done),
+                    Some(&Open::Definition(name)) => done = self.push(name, Form::Definition(done)),
+                    Some(&Open::Application(symbol, earlier)) => {
+                        waiting.push(done);
+                        if tokens.eat(",") {
+                            break;
+                        }
+                        if !tokens.eat(")") {
+                            let help = format!("the arguments of `{}` are not closed", symbol.text);
+                            return Err(tokens.unexpected("`,` or `)`").with_help(help));
+                        }
+                        let first = self.arguments.len() as u32;
+                        self.arguments.extend(waiting.drain(earlier..));
+                        done = self
+                            .push(symbol, Form::Application(first..self.arguments.len() as u32));
+                    }
+                }
+                open.pop();
+            }
+        }
+    }
+
+    /// Reads the start of a term: all of a leaf, or else as far as its first subterm.
+    fn parse_head(
+        &mut self,
+        tokens: &mut impl Tokens<'t>,
+        open: &mut Vec<Open<'t>>,
+        waiting: usize,
+    ) -> Result<Option<Expression>, SyntaxError> {
+        let token = tokens.peek();
+        let mut form = match token.kind {
+            TokenKind::Name => Form::Bare,
+            TokenKind::Reserved("_") => Form::Blank,
+            TokenKind::Reserved("_|_") => Form::BlackHole,
+            TokenKind::Reserved(word)
+                if word.starts_with(|c: char| c.is_lowercase() || "=<>!".contains(c)) =>
+            {
+                let help =
+                    format!("`{word}` is reserved; to use it as a name, put it in backquotes");
+                return Err(tokens.unexpected("a term").with_help(help));
+            }
+            _ => return Err(tokens.unexpected("a term")),
+        };
+        tokens.advance();
+        if token.kind == TokenKind::Name {
+            if tokens.eat(":") {
+                open.push(Open::Definition(token));
+                return Ok(None);
+            }
+            if tokens.eat("(") {
+                if !tokens.eat(")") {
+                    open.push(Open::Application(token, waiting));
+                    return Ok(None);
+                }
+                form = Form::Application(0..0);
+            }
+        }
+        Ok(Some(self.push(token, form)))
+    }
+
+    /// Adds a mention of the node called `name`. If the statement has no such node or variable, the
+    /// name stands for a new blank node wherever it is used.
+    pub fn node(&mut self, name: Token<'t>) -> Expression {
+        self.push(name, Form::Node)
+    }
+
+    /// Where the name or sign that starts an expression is.
+    pub fn span(&self, expression: Expression) -> Span {
+        self.items[expression.index()].span()
+    }
+
+    fn push(&mut self, head: Token<'t>, form: Form) -> Expression {
+        self.items.push(Item { form, head: head.text, start: head.span.start });
+        Expression::new(self.items.len() - 1)
+    }
+}

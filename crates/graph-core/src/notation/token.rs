@@ -1,0 +1,137 @@
+//! Tokens, their places, and errors that point at a place.
+
+use std::borrow::Cow;
+
+/// A range of bytes in a text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    /// The first byte.
+    pub start: usize,
+    /// One past the last byte.
+    pub end: usize,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    #[must_use]
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end }
+    }
+}
+
+/// Text that is not well formed, with its place.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{message}")]
+#[non_exhaustive]
+pub struct SyntaxError {
+    /// What is wrong.
+    pub message: String,
+    /// Where.
+    pub span: Span,
+    /// What to do about it, where the message does not say.
+    pub help: Option<String>,
+}
+
+impl SyntaxError {
+    /// An error with no advice.
+    pub fn new(span: Span, message: impl ToString) -> Self {
+        Self { message: message.to_string(), span, help: None }
+    }
+
+    /// Adds advice.
+    #[must_use]
+    pub fn with_help(self, help: impl ToString) -> Self {
+        Self { help: Some(help.to_string()), ..self }
+    }
+}
+
+/// What a token is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum TokenKind {
+    /// The name of a symbol, variable or node.
+    Name,
+    /// A word or sign with a meaning of its own, in its standard spelling: `(`, `->`, `_|_`, `rule`.
+    Reserved(&'static str),
+    /// Text in double quotes.
+    String,
+    /// Text that is no token, with the reason.
+    Invalid(&'static str),
+    /// The end of the text.
+    End,
+}
+
+/// A piece of text with its kind and place.
+#[derive(Clone, Copy, Debug)]
+pub struct Token<'t> {
+    /// What it is.
+    pub kind: TokenKind,
+    /// The text as written, quotes included.
+    pub text: &'t str,
+    /// Where it is.
+    pub span: Span,
+}
+
+impl<'t> Token<'t> {
+    /// The text without its quotes. Inside quotes, a doubled quote stands for one.
+    pub fn unquoted(&self) -> Cow<'t, str> {
+        unquote(self.text, if self.kind == TokenKind::String { '"' } else { '`' })
+    }
+}
+
+pub(super) fn unquote(text: &str, quote: char) -> Cow<'_, str> {
+    match text.strip_prefix(quote).and_then(|rest| rest.strip_suffix(quote)) {
+        Some(inner) if inner.contains(quote) => {
+            inner.replace(&format!("{quote}{quote}"), &quote.to_string()).into()
+        }
+        Some(inner) => inner.into(),
+        None => text.into(),
+    }
+}
+
+/// A stream of tokens. A format with other rules for names implements this to reuse the parser.
+pub trait Tokens<'t> {
+    /// The next token, which stays next.
+    fn peek(&self) -> Token<'t>;
+
+    /// Takes the next token. At the end it gives [`TokenKind::End`] for ever.
+    fn advance(&mut self) -> Token<'t>;
+
+    /// The place of the last token taken.
+    fn previous(&self) -> Span;
+
+    /// Whether the next token is this reserved word or sign.
+    fn at(&self, reserved: &'static str) -> bool {
+        self.peek().kind == TokenKind::Reserved(reserved)
+    }
+
+    /// Takes the next token if it is this reserved word or sign.
+    fn eat(&mut self, reserved: &'static str) -> bool {
+        let found = self.at(reserved);
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    /// Takes the next token, which must be of this kind; `expected` describes it in the error.
+    fn expect(&mut self, kind: TokenKind, expected: &str) -> Result<Token<'t>, SyntaxError> {
+        if self.peek().kind == kind { Ok(self.advance()) } else { Err(self.unexpected(expected)) }
+    }
+
+    /// The error that the next token is not what was `expected`.
+    fn unexpected(&self, expected: &str) -> SyntaxError {
+        let Token { kind, text, span } = self.peek();
+        match kind {
+            TokenKind::Invalid(reason) => SyntaxError::new(span, reason),
+            TokenKind::End => {
+                let end = self.previous().end;
+                SyntaxError::new(
+                    Span { start: end, end },
+                    format!("expected {expected}, but the text ends"),
+                )
+            }
+            _ => SyntaxError::new(span, format!("expected {expected}, found `{text}`")),
+        }
+    }
+}
