@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod admissible;
+mod builder;
+mod comparison;
+mod matching;
+mod rule;
+mod step;
+mod subject;
+mod system;
+mod template;
+mod term_rule;
+
+pub use admissible::{Inadmissible, InadmissibleGraph};
+pub use builder::{RuleBuilder, RuleError};
+pub use comparison::{Comparison, Progress};
+pub use rule::{Action, Condition, Relation, Rule};
+pub use step::StepError;
+pub use subject::{Relocation, Subject};
+pub use system::{RuleId, Semantics, System};
+pub use template::Template;
+pub use term_rule::TermRule;
