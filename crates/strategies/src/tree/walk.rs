@@ -1,0 +1,111 @@
+//! Following a tree over a call, as far as the evaluated part of the graph allows.
+
+use osier_graph_core::NodeId;
+use osier_tgrs_actions::{RuleId, Subject};
+
+use super::{Branch, BranchId, DefinitionalTree, Slot};
+
+/// Why a [`Walk`] stopped.
+pub(crate) enum Stop<'t> {
+    /// It goes on once this node is in head normal form.
+    Needs(NodeId),
+    /// The rule's left-hand side matches, with its nodes in these slots.
+    Matched(RuleId, &'t [Slot]),
+    /// No rule applies, and every argument is in head normal form.
+    Stuck,
+}
+
+/// A call part of the way down its tree. Its slots are the top of a stack that all walks share.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Walk<'t> {
+    tree: &'t DefinitionalTree,
+    /// `None` once every rule has failed.
+    at: Option<BranchId>,
+    base: usize,
+}
+
+impl<'t> Walk<'t> {
+    pub(crate) fn start(
+        tree: &'t DefinitionalTree,
+        call: NodeId,
+        subject: &Subject,
+        slots: &mut Vec<NodeId>,
+    ) -> Self {
+        let base = slots.len();
+        slots.push(call);
+        slots.extend(subject.successors(call));
+        Self { tree, at: Some(DefinitionalTree::ROOT), base }
+    }
+
+    /// Takes the walk's slots off the stack, and gives the call.
+    pub(crate) fn finish(self, slots: &mut Vec<NodeId>) -> NodeId {
+        let call = slots[self.base];
+        slots.truncate(self.base);
+        call
+    }
+
+    /// The nodes in the given slots.
+    pub(crate) fn image(
+        &self,
+        image: &[Slot],
+        subject: &Subject,
+        slots: &[NodeId],
+    ) -> impl Iterator<Item = NodeId> {
+        image.iter().map(|slot| subject.resolve(slots[self.base + slot.index()]))
+    }
+
+    /// Gives up the rule that matched, because a condition failed.
+    pub(crate) fn reject(&mut self) {
+        self.at = self.at.and_then(|at| self.tree.fallback(at));
+    }
+
+    /// Goes on while the nodes needed are `settled` in head normal form, and reports each node whose
+    /// label or identity it has `relied` on.
+    #[inline]
+    pub(crate) fn advance(
+        &mut self,
+        subject: &Subject,
+        slots: &mut Vec<NodeId>,
+        settled: impl Fn(NodeId) -> bool,
+        mut relied: impl FnMut(NodeId),
+    ) -> Stop<'t> {
+        while let Some(at) = self.at {
+            let node_in = |slot: Slot| subject.resolve(slots[self.base + slot.index()]);
+            let next = match *self.tree.branch(at) {
+                Branch::Rule { rule, ref image } => return Stop::Matched(rule, image),
+                Branch::Choice { first, .. } => Some(first),
+                Branch::Position { slot, first_child, ref cases } => {
+                    let node = node_in(slot);
+                    if !settled(node) {
+                        return Stop::Needs(node);
+                    }
+                    relied(node);
+                    slots.truncate(self.base + first_child.index());
+                    slots.extend(subject.successors(node));
+                    let symbol = subject.label(node).symbol();
+                    cases
+                        .binary_search_by_key(&symbol, |case| Some(case.0))
+                        .ok()
+                        .map(|found| cases[found].1)
+                }
+                Branch::Share { slots: pair, same, different } => match pair.map(node_in) {
+                    [a, b] if a == b => same,
+                    nodes => {
+                        if let Some(&node) = nodes.iter().find(|&&node| !settled(node)) {
+                            return Stop::Needs(node);
+                        }
+                        nodes.into_iter().for_each(&mut relied);
+                        different
+                    }
+                },
+            };
+            self.at = next.or_else(|| self.tree.fallback(at));
+        }
+        // The arguments of a stuck call end in normal form anyway. Starting on them now makes them
+        // needed whether or not a rule matches, which lets a compiler evaluate them early.
+        subject
+            .successors(slots[self.base])
+            .find(|&node| !settled(node))
+            .map_or(Stop::Stuck, Stop::Needs)
+    }
+}
