@@ -1,0 +1,63 @@
+//! What a file holds, whatever its format.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use osier_graph_core::{Graph, Signature};
+use osier_tgrs_actions::System;
+
+use crate::{Errors, Place, Source, rec, tgr};
+
+/// A language of rules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// Osier's rules on graphs.
+    Tgr,
+    /// The Rewrite Engines Competition's rules on terms. The modules that a specification includes
+    /// are read from the folder of its file, or else from the current one.
+    Rec,
+}
+
+impl Format {
+    /// The format that a file's extension names, in any letter case.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "tgr" => Some(Self::Tgr),
+            "rec" => Some(Self::Rec),
+            _ => None,
+        }
+    }
+
+    /// Parses and checks a source, in linear time.
+    pub fn read(self, source: Source) -> Result<Document, Errors> {
+        match self {
+            Self::Tgr => tgr::read(&Arc::new(source)),
+            Self::Rec => rec::read(Arc::new(source)),
+        }
+    }
+}
+
+/// The contents of a file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Document {
+    /// Every sort, symbol and variable.
+    pub signature: Signature,
+    /// The rules.
+    pub system: System,
+    /// Where each rule stands, in the order of the system.
+    pub rule_places: Vec<RulePlace>,
+    /// The graphs that the file asks to have evaluated.
+    pub graphs: Vec<Graph>,
+}
+
+/// Where a rule stands in its file.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RulePlace {
+    /// The whole rule.
+    pub rule: Place,
+    /// Each of its actions, if it is written with actions.
+    pub actions: Vec<Place>,
+}

@@ -1,0 +1,117 @@
+//! What the formats have in common between parsing and a checked rule: sorts that must agree, and
+//! errors that are put back at their place in the text.
+
+use osier_graph_core::notation::{Expression, Resolved, Span, Statement, SyntaxError, Token};
+use osier_graph_core::{NodeId, Rank, Signature, Sort};
+use osier_tgrs_actions::{Relation, RuleBuilder, RuleError};
+
+/// `name : arguments -> result`.
+pub(crate) struct Declaration<'t> {
+    pub(crate) name: Token<'t>,
+    pub(crate) arguments: Vec<Token<'t>>,
+    pub(crate) result: Token<'t>,
+}
+
+impl Declaration<'_> {
+    pub(crate) fn declare(&self, signature: &mut Signature) -> Result<(), SyntaxError> {
+        let arguments = self
+            .arguments
+            .iter()
+            .map(|name| find_sort(signature, name))
+            .collect::<Result<_, _>>()?;
+        let rank = Rank { arguments, result: find_sort(signature, &self.result)? };
+        signature
+            .declare(&self.name.unquoted(), rank)
+            .map(drop)
+            .map_err(|error| SyntaxError::new(self.name.span, error))
+    }
+}
+
+pub(crate) fn find_sort(signature: &Signature, name: &Token) -> Result<Sort, SyntaxError> {
+    let undeclared =
+        || SyntaxError::new(name.span, format!("the sort `{}` is not declared", name.unquoted()));
+    signature.find_sort(&name.unquoted()).ok_or_else(undeclared)
+}
+
+pub(crate) type ConditionText = (Expression, Relation, Expression);
+
+/// The resolved terms of one rule.
+pub(crate) struct RuleText<'a> {
+    pub(crate) text: &'a str,
+    pub(crate) statement: &'a Statement<'a>,
+    pub(crate) resolved: Resolved,
+    pub(crate) signature: &'a Signature,
+}
+
+impl RuleText<'_> {
+    /// Starts a rule with its conditions.
+    pub(crate) fn builder(
+        &self,
+        left: Expression,
+        conditions: &[ConditionText],
+    ) -> Result<RuleBuilder<'_>, SyntaxError> {
+        let mut builder = RuleBuilder::new(self.resolved.graph(), self.resolved.node(left));
+        for &(a, relation, b) in conditions {
+            self.check_sort(self.sort(a), self.sort(b), b)?;
+            builder = builder.condition(self.resolved.node(a), relation, self.resolved.node(b));
+        }
+        Ok(builder)
+    }
+
+    pub(crate) fn sort(&self, expression: Expression) -> Option<Sort> {
+        self.resolved.sort(self.resolved.node(expression))
+    }
+
+    pub(crate) fn check_sort(
+        &self,
+        expected: Option<Sort>,
+        found: Option<Sort>,
+        at: Expression,
+    ) -> Result<(), SyntaxError> {
+        match expected.zip(found) {
+            Some((expected, found)) if expected != found => {
+                let [expected, found] =
+                    [expected, found].map(|sort| self.signature.sort_name(sort));
+                let span = self.statement.span(at);
+                Err(SyntaxError::new(
+                    span,
+                    format!("expected sort {expected}, but `{}` has sort {found}", self.name(span)),
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn span(&self, node: NodeId) -> Span {
+        self.statement.span(self.resolved.origin(node))
+    }
+
+    pub(crate) fn name(&self, span: Span) -> &str {
+        &self.text[span.start..span.end]
+    }
+
+    /// Puts an error of the builder at its place: `actions` has that of each action, and `rule` is
+    /// for errors with none of their own.
+    pub(crate) fn locate(&self, error: RuleError, actions: &[Span], rule: Span) -> SyntaxError {
+        match error {
+            RuleError::Unbound(node) => {
+                let name = self.name(self.span(node));
+                let message = match self.resolved.graph().label(node) {
+                    osier_graph_core::Label::Variable(_) => {
+                        format!("the variable `{name}` is not on the left-hand side")
+                    }
+                    _ => format!("the node `{name}` is neither on the left-hand side nor defined"),
+                };
+                SyntaxError::new(self.span(node), message)
+                    .with_help("a rule can only use what it matches or builds")
+            }
+            RuleError::UnlabelledRoot(node)
+            | RuleError::BlackHole(node)
+            | RuleError::NotMatched(node) => SyntaxError::new(self.span(node), error),
+            RuleError::NoSuchEdge { action } | RuleError::BadDefinition { action } => {
+                SyntaxError::new(actions[action], error)
+            }
+            _ => SyntaxError::new(rule, error),
+        }
+    }
+}

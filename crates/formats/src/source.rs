@@ -1,0 +1,127 @@
+//! Texts with their names, and places in them. All input is decoded here.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use osier_graph_core::notation::Span;
+
+use crate::Diagnostic;
+
+/// A text, with the name that messages call it by.
+#[derive(Clone, Debug)]
+pub struct Source {
+    name: String,
+    text: String,
+    path: Option<PathBuf>,
+}
+
+impl Source {
+    /// The longest input that is read, in bytes.
+    pub const MAX_BYTES: u64 = 1 << 28;
+
+    /// A text that comes from no file.
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
+        Self { name: name.into(), text: text.into(), path: None }
+    }
+
+    /// Reads a file.
+    pub fn open(path: &Path) -> Result<Self, Diagnostic> {
+        let name = path.display().to_string();
+        let file = File::open(path)
+            .map_err(|error| Diagnostic::new(format!("cannot read {name}: {error}")))?;
+        Ok(Self { path: Some(path.into()), ..Self::read(name, file)? })
+    }
+
+    /// Reads UTF-8 to its end, dropping a byte-order mark.
+    pub fn read(name: impl Into<String>, reader: impl Read) -> Result<Self, Diagnostic> {
+        let name = name.into();
+        let mut bytes = Vec::new();
+        if let Err(error) = reader.take(Self::MAX_BYTES + 1).read_to_end(&mut bytes) {
+            return Err(Diagnostic::new(format!("cannot read {name}: {error}")));
+        }
+        if bytes.len() as u64 > Self::MAX_BYTES {
+            return Err(Diagnostic::new(format!(
+                "{name} is longer than the limit of {} MiB",
+                Self::MAX_BYTES >> 20
+            )));
+        }
+        if bytes.starts_with("\u{feff}".as_bytes()) {
+            bytes.drain(..'\u{feff}'.len_utf8());
+        }
+        match String::from_utf8(bytes) {
+            Ok(text) => Ok(Self::new(name, text)),
+            Err(error) => {
+                let start = error.utf8_error().valid_up_to();
+                let source = Arc::new(Self::new(name, String::from_utf8_lossy(error.as_bytes())));
+                let place = Place::new(
+                    &source,
+                    Span { start, end: start + char::REPLACEMENT_CHARACTER.len_utf8() },
+                );
+                Err(Diagnostic::new("this is not UTF-8 text")
+                    .at(place)
+                    .with_help("save the file as UTF-8"))
+            }
+        }
+    }
+
+    /// The name for messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The whole text.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+}
+
+/// A piece of a source. It displays as `file:line:column`.
+#[derive(Clone)]
+pub struct Place {
+    source: Arc<Source>,
+    span: Span,
+}
+
+impl Place {
+    /// A piece of `source`. Methods that read it panic unless it lies between characters of the text.
+    pub fn new(source: &Arc<Source>, span: Span) -> Self {
+        Self { source: Arc::clone(source), span }
+    }
+
+    /// The whole source.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The bytes within it.
+    pub fn span(&self) -> Span {
+        self.span
+    }
+
+    /// The line and the character in it where the piece starts, both counted from 1.
+    pub fn line_and_column(&self) -> (usize, usize) {
+        let before = &self.source.text[..self.span.start];
+        let line_start = before.rfind('\n').map_or(0, |end| end + 1);
+        (before.matches('\n').count() + 1, before[line_start..].chars().count() + 1)
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (line, column) = self.line_and_column();
+        write!(f, "{}:{line}:{column}", self.source.name)
+    }
+}
+
+impl fmt::Debug for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
