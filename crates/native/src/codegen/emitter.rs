@@ -1,0 +1,265 @@
+//! The instructions that all generated functions are made of: words, registers, calls and checks.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{
+    Block, BlockArg, FuncRef, Inst, InstBuilder, MemFlagsData, StackSlot, StackSlotData,
+    StackSlotKind, UserStackMapEntry, Value,
+};
+use cranelift_frontend::FunctionBuilder;
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Module};
+use rustc_hash::FxHashMap;
+
+use super::stubs::Stub;
+use crate::ir::FunctionId;
+use crate::runtime::Register;
+use crate::word::{TAG_BITS, UNEVALUATED, Word};
+
+/// A word of the frame in which a live value waits during a call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Slot(pub(super) usize);
+
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Stub(Stub),
+    Function(FunctionId),
+}
+
+pub(super) struct Emitter<'a> {
+    pub(super) builder: FunctionBuilder<'a>,
+    pub(super) module: &'a mut JITModule,
+    stubs: &'a [FuncId],
+    functions: &'a [FuncId],
+    imported: FxHashMap<FuncId, FuncRef>,
+    slots: Vec<StackSlot>,
+    /// The address of the heap and of the last cell, while they can be used without crossing a call
+    /// or a block. Keeping them longer would tie up a register that the callee has to save.
+    heap: Option<Value>,
+    last_cell: Option<(Value, Value)>,
+}
+
+impl<'a> Emitter<'a> {
+    pub(super) fn new(
+        builder: FunctionBuilder<'a>,
+        module: &'a mut JITModule,
+        stubs: &'a [FuncId],
+        functions: &'a [FuncId],
+    ) -> Self {
+        Self {
+            builder,
+            module,
+            stubs,
+            functions,
+            imported: FxHashMap::default(),
+            slots: Vec::new(),
+            heap: None,
+            last_cell: None,
+        }
+    }
+
+    pub(super) fn finish(mut self) {
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.module.target_config());
+    }
+
+    /// Starts the function, and gives its parameters.
+    pub(super) fn start(&mut self) -> Vec<Value> {
+        let entry = self.builder.create_block();
+        self.builder.append_block_params_for_function_params(entry);
+        self.enter(entry)
+    }
+
+    /// A new block that takes so many words.
+    pub(super) fn block(&mut self, parameters: usize) -> Block {
+        let block = self.builder.create_block();
+        (0..parameters).for_each(|_| _ = self.builder.append_block_param(block, I64));
+        block
+    }
+
+    pub(super) fn cold_block(&mut self) -> Block {
+        let block = self.block(0);
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// Goes on in `block`, and gives its parameters.
+    pub(super) fn enter(&mut self, block: Block) -> Vec<Value> {
+        (self.heap, self.last_cell) = (None, None);
+        self.builder.switch_to_block(block);
+        self.builder.block_params(block).to_vec()
+    }
+
+    pub(super) fn jump(&mut self, block: Block, arguments: &[Value]) {
+        self.builder.ins().jump(block, &block_arguments(arguments));
+    }
+
+    /// Goes to `yes` if `condition` is not zero, and otherwise to `no` with `arguments`.
+    pub(super) fn branch(&mut self, condition: Value, yes: Block, no: Block, arguments: &[Value]) {
+        self.builder.ins().brif(condition, yes, &[], no, &block_arguments(arguments));
+    }
+
+    pub(super) fn constant(&mut self, word: Word) -> Value {
+        self.number(word.0 as i64)
+    }
+
+    pub(super) fn number(&mut self, number: i64) -> Value {
+        self.builder.ins().iconst(I64, number)
+    }
+
+    pub(super) fn add(&mut self, value: Value, number: i64) -> Value {
+        let number = self.number(number);
+        self.builder.ins().iadd(value, number)
+    }
+
+    pub(super) fn shift_left(&mut self, value: Value, bits: u32) -> Value {
+        let bits = self.number(bits.into());
+        self.builder.ins().ishl(value, bits)
+    }
+
+    pub(super) fn shift_right(&mut self, value: Value, bits: u32) -> Value {
+        let bits = self.number(bits.into());
+        self.builder.ins().ushr(value, bits)
+    }
+
+    pub(super) fn compare(&mut self, condition: IntCC, value: Value, number: i64) -> Value {
+        let kind = self.builder.func.dfg.value_type(value);
+        let number = self.builder.ins().iconst(kind, number);
+        self.builder.ins().icmp(condition, value, number)
+    }
+
+    pub(super) fn tag(&mut self, word: Value) -> Value {
+        self.builder.ins().ireduce(I32, word)
+    }
+
+    pub(super) fn has_bit(&mut self, word: Value, bit: u32) -> Value {
+        let bit = self.number(bit.into());
+        self.builder.ins().band(word, bit)
+    }
+
+    pub(super) fn is_unevaluated(&mut self, word: Value) -> Value {
+        self.has_bit(word, UNEVALUATED)
+    }
+
+    pub(super) fn heap(&mut self) -> Value {
+        *self.heap.get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
+    }
+
+    /// The address of word `index` of the array at `base`.
+    pub(super) fn element(&mut self, base: Value, index: Value) -> Value {
+        let offset = self.shift_left(index, 3);
+        self.builder.ins().iadd(base, offset)
+    }
+
+    /// The address of the cell of `word`.
+    pub(super) fn cell(&mut self, word: Value) -> Value {
+        if let Some((_, address)) = self.last_cell.filter(|&(known, _)| known == word) {
+            return address;
+        }
+        let (heap, index) = (self.heap(), self.shift_right(word, TAG_BITS));
+        let address = self.element(heap, index);
+        self.last_cell = Some((word, address));
+        address
+    }
+
+    pub(super) fn load(&mut self, address: Value, index: usize) -> Value {
+        self.builder.ins().load(I64, MemFlagsData::trusted(), address, 8 * index as i32)
+    }
+
+    pub(super) fn store(&mut self, address: Value, index: usize, value: Value) {
+        self.builder.ins().store(MemFlagsData::trusted(), value, address, 8 * index as i32);
+    }
+
+    pub(super) fn field(&mut self, word: Value, index: usize) -> Value {
+        let cell = self.cell(word);
+        self.load(cell, index)
+    }
+
+    pub(super) fn register(&mut self, register: Register) -> Value {
+        let heap = self.heap();
+        self.load(heap, register as usize)
+    }
+
+    pub(super) fn set_register(&mut self, register: Register, value: Value) {
+        let heap = self.heap();
+        self.store(heap, register as usize, value);
+    }
+
+    fn slot_address(&mut self, slot: Slot) -> Value {
+        while self.slots.len() <= slot.0 {
+            self.slots.push(self.builder.create_sized_stack_slot(StackSlotData::new(
+                StackSlotKind::ExplicitSlot,
+                8,
+                3,
+            )));
+        }
+        self.builder.ins().stack_addr(I64, self.slots[slot.0], 0)
+    }
+
+    pub(super) fn save(&mut self, slot: Slot, value: Value) {
+        let address = self.slot_address(slot);
+        self.store(address, 0, value);
+    }
+
+    pub(super) fn restore(&mut self, slot: Slot) -> Value {
+        let address = self.slot_address(slot);
+        self.load(address, 0)
+    }
+
+    fn reference(&mut self, callee: Callee) -> FuncRef {
+        let id = match callee {
+            Callee::Stub(stub) => self.stubs[stub as usize],
+            Callee::Function(function) => self.functions[function.index()],
+        };
+        *self
+            .imported
+            .entry(id)
+            .or_insert_with(|| self.module.declare_func_in_func(id, self.builder.func))
+    }
+
+    /// A call during which the collector may move what `roots` hold. Gives the result.
+    pub(super) fn call(&mut self, callee: Callee, arguments: &[Value], roots: &[Slot]) -> Value {
+        let callee = self.reference(callee);
+        let call = self.builder.ins().call(callee, arguments);
+        self.after_call(call, roots)
+    }
+
+    pub(super) fn after_call(&mut self, call: Inst, roots: &[Slot]) -> Value {
+        (self.heap, self.last_cell) = (None, None);
+        for root in roots {
+            self.builder.func.dfg.append_user_stack_map_entry(
+                call,
+                UserStackMapEntry { ty: I64, slot: self.slots[root.0], offset: 0 },
+            );
+        }
+        self.builder.inst_results(call)[0]
+    }
+
+    pub(super) fn tail_call(&mut self, callee: Callee, arguments: &[Value]) {
+        let callee = self.reference(callee);
+        self.builder.ins().return_call(callee, arguments);
+    }
+
+    /// If `condition` holds, calls a stub that keeps every register and moves no cell.
+    pub(super) fn rarely(&mut self, condition: Value, stub: Stub) {
+        let (slow, next) = (self.cold_block(), self.block(0));
+        self.branch(condition, slow, next, &[]);
+        self.enter(slow);
+        let stub = self.reference(Callee::Stub(stub));
+        self.builder.ins().call(stub, &[]);
+        self.jump(next, &[]);
+        self.enter(next);
+    }
+
+    /// Every function that can be part of a recursion starts with this.
+    pub(super) fn check_stack(&mut self) {
+        let (pointer, limit) =
+            (self.builder.ins().get_stack_pointer(I64), self.register(Register::StackLimit));
+        let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        self.rarely(is_full, Stub::GrowStack);
+    }
+}
+
+fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().map(|&value| value.into()).collect()
+}

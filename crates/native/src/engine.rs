@@ -1,0 +1,140 @@
+//! The public face of the engine: what it accepts, and when it compiles.
+
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Graph, Limit, Symbol};
+use osier_strategies::Program;
+
+use crate::pipeline::Pipeline;
+
+/// Why the native engine does not run something. No step has been made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Unsupported {
+    /// This is not a 64-bit x86 or Arm machine with a Unix system.
+    #[error("there is no native code for this machine")]
+    Machine,
+    /// The program is not [pure](Program::is_pure).
+    #[error("a rule is not admissible")]
+    ImpureProgram,
+    /// The graph is not admissible.
+    #[error("the graph has a call on a cycle")]
+    InadmissibleGraph,
+    /// The operation's tree is so large that compiling it would not pay.
+    #[error("an operation is too large to compile")]
+    TooLarge(Symbol),
+    /// Cranelift or the operating system refused, for example to make memory executable.
+    #[error("no machine code could be made: {0}")]
+    Backend(String),
+}
+
+/// Why the native engine gave no normal form.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The reference engine must do it.
+    #[error(transparent)]
+    Unsupported(#[from] Unsupported),
+    /// The budget ran out.
+    #[error(transparent)]
+    Limit(#[from] Limit),
+}
+
+/// What the caller needs from an [`Engine`].
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options {
+    pub(crate) unfolded: bool,
+    pub(crate) count_steps: bool,
+    pub(crate) stress_collector: bool,
+}
+
+impl Options {
+    /// Results that are right up to isomorphism, and steps counted only if the budget needs it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Says that only the unfolding of a result matters, as it always does for a system of terms.
+    /// Constants then take no memory, unless a rule tests the identity of nodes.
+    #[must_use]
+    pub fn unfolded(self, unfolded: bool) -> Self {
+        Self { unfolded, ..self }
+    }
+
+    /// Records steps in the budget even when it [cannot interrupt](Budget::can_interrupt) the work.
+    #[must_use]
+    pub fn count_steps(self, count_steps: bool) -> Self {
+        Self { count_steps, ..self }
+    }
+
+    /// Collects garbage at every allocation. This is very slow, and is for testing the engine.
+    #[must_use]
+    pub fn stress_collector(self, stress_collector: bool) -> Self {
+        Self { stress_collector, ..self }
+    }
+}
+
+/// A program with the machine code made for it so far.
+pub struct Engine<'p> {
+    program: &'p Program,
+    options: Options,
+    pipeline: Option<Pipeline<'p>>,
+}
+
+impl<'p> Engine<'p> {
+    /// An engine that has compiled nothing yet.
+    pub fn new(program: &'p Program, options: Options) -> Self {
+        Self { program, options, pipeline: None }
+    }
+
+    /// Compiles the operations that evaluating `graphs` can reach. [`Self::normalize`] does so by
+    /// itself; doing it once for many graphs is quicker.
+    pub fn prepare<'g>(
+        &mut self,
+        graphs: impl IntoIterator<Item = &'g Graph>,
+        budget: &Budget,
+    ) -> Result<(), Error> {
+        self.prepared(graphs, budget).map(drop)
+    }
+
+    /// The normal form of `graph` under the needed strategy.
+    ///
+    /// The depth of evaluation is bounded only by the budget's memory. An argument that is certainly
+    /// needed is evaluated early, so where there is no normal form, the limit that is reached may
+    /// differ from the reference engine's.
+    pub fn normalize(&mut self, graph: &Graph, budget: &mut Budget) -> Result<Graph, Error> {
+        self.program
+            .system()
+            .check_admissible(graph)
+            .map_err(|_| Unsupported::InadmissibleGraph)?;
+        Ok(self.prepared([graph], budget)?.run(graph, budget)?)
+    }
+
+    /// The intermediate code of everything compiled so far. The text is for reading, and may change.
+    pub fn intermediate_code(&self, printer: &Printer) -> String {
+        self.pipeline
+            .as_ref()
+            .map(|pipeline| pipeline.intermediate_code(printer))
+            .unwrap_or_default()
+    }
+
+    fn prepared<'g>(
+        &mut self,
+        graphs: impl IntoIterator<Item = &'g Graph>,
+        budget: &Budget,
+    ) -> Result<&mut Pipeline<'p>, Error> {
+        if !self.program.is_pure() {
+            return Err(Unsupported::ImpureProgram.into());
+        }
+        // Code that counts no steps never looks at the budget, so it cannot be used for this one.
+        if budget.can_interrupt() && !self.options.count_steps {
+            (self.options.count_steps, self.pipeline) = (true, None);
+        }
+        // A failure drops the pipeline, since it may have half-compiled functions.
+        let mut pipeline =
+            self.pipeline.take().map_or_else(|| Pipeline::new(self.program, self.options), Ok)?;
+        let mut labels =
+            graphs.into_iter().flat_map(|graph| graph.nodes().map(|node| graph.label(node)));
+        pipeline.compile(&mut labels, budget)?;
+        Ok(self.pipeline.insert(pipeline))
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![allow(unsafe_code)]
+
+#[cfg(native_code)]
+mod codegen;
+mod engine;
+#[cfg(native_code)]
+mod ir;
+#[cfg(native_code)]
+mod layout;
+#[cfg(native_code)]
+mod lower;
+#[cfg_attr(not(native_code), path = "no_pipeline.rs")]
+mod pipeline;
+#[cfg(native_code)]
+mod runtime;
+#[cfg(native_code)]
+mod strictness;
+#[cfg(native_code)]
+mod word;
+
+pub use engine::{Engine, Error, Options, Unsupported};

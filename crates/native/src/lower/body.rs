@@ -1,0 +1,301 @@
+//! Code for expressions. What is certainly needed is evaluated at once; any other call becomes one
+//! thunk, together with all that only it uses.
+
+use indexmap::{IndexMap, IndexSet};
+use osier_graph_core::Symbol;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::Unit;
+use super::expression::{Expression, ExpressionId};
+use crate::ir::{Block, BlockId, Cell, Exit, Op, Operand, Var};
+use crate::layout::Shape;
+use crate::word::{Tag, Word};
+
+/// How far an expression has been computed.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Stage {
+    Built,
+    Evaluated,
+}
+
+/// A point to which the knowledge of a [`Body`] can be taken back, for a block that it dominates.
+#[derive(Clone, Copy)]
+pub(super) struct Scope(usize);
+
+/// A function whose blocks are being written, each after all of its predecessors.
+pub(super) struct Body<'u, 'p> {
+    pub(super) unit: &'u mut Unit<'p>,
+    blocks: Vec<Block>,
+    ops: Vec<Op>,
+    /// The place in `blocks` of each block that has been entered.
+    places: Vec<Option<BlockId>>,
+    targets: FxHashSet<BlockId>,
+    vars: usize,
+    known: IndexMap<(ExpressionId, Stage), Operand, FxBuildHasher>,
+    /// Within the expressions now being computed: those certainly needed, and those used twice.
+    needed: FxHashSet<ExpressionId>,
+    shared: FxHashSet<ExpressionId>,
+}
+
+impl<'u, 'p> Body<'u, 'p> {
+    pub(super) fn new(unit: &'u mut Unit<'p>, parameters: usize) -> Self {
+        let (blocks, ops, targets, known, needed, shared) = Default::default();
+        Self {
+            unit,
+            blocks,
+            ops,
+            places: vec![Some(BlockId::new(0))],
+            targets,
+            vars: parameters,
+            known,
+            needed,
+            shared,
+        }
+    }
+
+    pub(super) fn finish(mut self) -> Vec<Block> {
+        for block in &mut self.blocks {
+            block
+                .exit
+                .retarget(|target| self.places[target.index()].expect("every target is entered"));
+        }
+        self.blocks
+    }
+
+    pub(super) fn new_block(&mut self) -> BlockId {
+        self.places.push(None);
+        BlockId::new(self.places.len() - 1)
+    }
+
+    pub(super) fn scope(&self) -> Scope {
+        Scope(self.known.len())
+    }
+
+    /// Goes on in `block`, knowing what was known at `scope`, unless nothing leads there.
+    pub(super) fn enter(&mut self, block: BlockId, scope: Scope) -> bool {
+        self.known.truncate(scope.0);
+        self.places[block.index()] = Some(BlockId::new(self.blocks.len()));
+        self.targets.contains(&block)
+    }
+
+    pub(super) fn push(&mut self, op: Op) {
+        self.ops.push(op);
+    }
+
+    pub(super) fn exit(&mut self, exit: Exit) {
+        self.targets.extend(exit.successors());
+        self.blocks.push(Block { ops: std::mem::take(&mut self.ops), exit });
+    }
+
+    fn new_var(&mut self) -> Var {
+        self.vars += 1;
+        Var::new(self.vars - 1)
+    }
+
+    pub(super) fn bind(&mut self, id: ExpressionId, operand: Operand, evaluated: bool) -> Operand {
+        self.known.entry((id, Stage::Built)).or_insert(operand);
+        if evaluated {
+            self.known.entry((id, Stage::Evaluated)).or_insert(operand);
+        }
+        operand
+    }
+
+    fn is_built(&self, id: ExpressionId) -> bool {
+        self.known.contains_key(&(id, Stage::Built))
+    }
+
+    pub(super) fn is_evaluated(&self, id: ExpressionId) -> bool {
+        self.known.contains_key(&(id, Stage::Evaluated))
+    }
+
+    /// The whole function of a thunk.
+    pub(super) fn thunk(mut self, call: ExpressionId, captured: &[ExpressionId]) -> Vec<Block> {
+        for (index, &id) in captured.iter().enumerate() {
+            let operand = self.field(Operand::Var(Var::new(0)), 1 + index);
+            self.bind(id, operand, false);
+        }
+        self.result(call);
+        self.finish()
+    }
+
+    /// Ends the block by returning an expression. A call becomes a tail call, and a thunk is returned
+    /// as it is, so that a loop through either takes no stack.
+    pub(super) fn result(&mut self, id: ExpressionId) {
+        self.plan(&[id]);
+        self.needed.remove(&id);
+        let exit = match self.unit.expressions[id].clone() {
+            Expression::Call(symbol, arguments) if !self.is_built(id) => Exit::TailCall {
+                arguments: self.arguments(symbol, &arguments),
+                function: self.unit.operation(symbol),
+            },
+            _ => Exit::Return { value: self.build(id), evaluated: self.is_evaluated(id) },
+        };
+        self.needed.clear();
+        self.exit(exit);
+    }
+
+    /// The head normal forms of expressions, in order.
+    pub(super) fn values<const N: usize>(&mut self, ids: [ExpressionId; N]) -> [Operand; N] {
+        self.plan(&ids);
+        let values = ids.map(|id| self.evaluate(id));
+        self.needed.clear();
+        values
+    }
+
+    /// Finds what is needed and what is shared below `roots`. Matched nodes are loaded now, so that
+    /// the cells that hold them need not outlive the first call.
+    fn plan(&mut self, roots: &[ExpressionId]) {
+        self.shared.clear();
+        let mut seen = FxHashSet::default();
+        let mut pending = roots.to_vec();
+        while let Some(id) = pending.pop() {
+            if !seen.insert(id) {
+                self.shared.insert(id);
+            } else if self.unit.expressions[id].is_matched() {
+                self.build(id);
+            } else if !self.is_built(id) {
+                pending.extend(self.unit.expressions[id].parts());
+            }
+        }
+        pending.extend(roots);
+        while let Some(id) = pending.pop() {
+            if let Expression::Call(symbol, arguments) = &self.unit.expressions[id]
+                && !self.is_built(id)
+                && !self.needed.contains(&id)
+            {
+                let needed = self.unit.strictness.needed(*symbol);
+                pending.extend(
+                    arguments
+                        .iter()
+                        .enumerate()
+                        .filter(|&(index, _)| needed.contains(index))
+                        .map(|(_, id)| id),
+                );
+            }
+            self.needed.insert(id);
+        }
+    }
+
+    fn evaluate(&mut self, id: ExpressionId) -> Operand {
+        let operand = match self.unit.expressions[id].clone() {
+            Expression::Call(symbol, arguments) if !self.is_built(id) => {
+                let (arguments, to) = (self.arguments(symbol, &arguments), self.new_var());
+                let function = self.unit.operation(symbol);
+                self.push(Op::Call { to, function, arguments });
+                Operand::Var(to)
+            }
+            _ => self.build(id),
+        };
+        if !self.is_evaluated(id) {
+            self.ops.extend(operand.var().map(Op::Force));
+        }
+        self.bind(id, operand, true)
+    }
+
+    /// A part of a new node or call: evaluated if it is needed anyway, and otherwise just built.
+    fn part(&mut self, id: ExpressionId) -> Operand {
+        if self.needed.contains(&id) { self.evaluate(id) } else { self.build(id) }
+    }
+
+    /// Needed parts come first, so that fewer new cells have to survive their evaluation.
+    fn parts(&mut self, ids: &[ExpressionId]) -> Vec<Operand> {
+        for &id in ids {
+            if self.needed.contains(&id) {
+                self.evaluate(id);
+            }
+        }
+        ids.iter().map(|&id| self.part(id)).collect()
+    }
+
+    fn arguments(&mut self, symbol: Symbol, ids: &[ExpressionId]) -> Vec<Operand> {
+        let needed = self.unit.strictness.needed(symbol);
+        debug_assert!(
+            ids.iter()
+                .enumerate()
+                .all(|(index, id)| !needed.contains(index) || self.needed.contains(id))
+        );
+        self.parts(ids)
+    }
+
+    /// The word for an expression, which may be a thunk.
+    pub(super) fn build(&mut self, id: ExpressionId) -> Operand {
+        if let Some(&operand) = self.known.get(&(id, Stage::Built)) {
+            return operand;
+        }
+        let (operand, evaluated) = match self.unit.expressions[id].clone() {
+            Expression::Parameter(_) => unreachable!("parameters are bound on entry"),
+            Expression::Constant(word) => (Operand::Constant(word), true),
+            Expression::Field(parent, index) => {
+                (self.field(self.known[&(parent, Stage::Evaluated)], index), false)
+            }
+            Expression::Node(label, parts) => {
+                let (words, tag) = (self.parts(&parts), self.unit.layout.tag(Shape::Node(label)));
+                (self.allocate(tag, words), true)
+            }
+            Expression::Call(symbol, arguments) => (self.suspend(id, symbol, arguments), false),
+            Expression::Blueprint(blueprint, holes) => {
+                let (words, tag) =
+                    (self.parts(&holes), self.unit.layout.tag(Shape::Tuple(holes.len())));
+                let (tuple, to) = (self.allocate(tag, words), self.new_var());
+                self.push(Op::Instantiate { to, blueprint, tuple });
+                (Operand::Var(to), false)
+            }
+        };
+        self.bind(id, operand, evaluated)
+    }
+
+    fn suspend(
+        &mut self,
+        call: ExpressionId,
+        symbol: Symbol,
+        arguments: Vec<ExpressionId>,
+    ) -> Operand {
+        let mut captured = IndexSet::<_, FxBuildHasher>::default();
+        let mut has_inner_nodes = false;
+        let mut pending: Vec<_> = arguments.iter().rev().copied().collect();
+        while let Some(id) = pending.pop() {
+            match &self.unit.expressions[id] {
+                Expression::Constant(_) => {}
+                _ if self.is_built(id)
+                    || self.shared.contains(&id)
+                    || self.needed.contains(&id) =>
+                {
+                    _ = captured.insert(id)
+                }
+                inner => {
+                    has_inner_nodes = true;
+                    pending.extend(inner.parts().iter().rev());
+                }
+            }
+        }
+        let captured = if has_inner_nodes { captured.into_iter().collect() } else { arguments };
+        let mut words = self.parts(&captured);
+        words.insert(0, Operand::Constant(Word::PENDING));
+        let tag = if has_inner_nodes {
+            self.unit.thunk(symbol, call, captured)
+        } else {
+            self.unit.plain_thunk(symbol)
+        };
+        self.allocate(tag, words)
+    }
+
+    fn field(&mut self, from: Operand, index: usize) -> Operand {
+        let to = self.new_var();
+        self.push(Op::Field { to, from, index });
+        Operand::Var(to)
+    }
+
+    /// A new cell, made together with the one before if nothing comes between them.
+    pub(super) fn allocate(&mut self, tag: Tag, mut words: Vec<Operand>) -> Operand {
+        if !tag.has_cell() {
+            return Operand::Constant(Word::new(tag, 0));
+        }
+        words.resize(self.unit.layout.size(tag), Operand::Constant(Word::UNUSED));
+        let to = self.new_var();
+        match self.ops.last_mut() {
+            Some(Op::Allocate(cells)) => cells.push(Cell { to, tag, words }),
+            _ => self.push(Op::Allocate(vec![Cell { to, tag, words }])),
+        }
+        Operand::Var(to)
+    }
+}

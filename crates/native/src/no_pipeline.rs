@@ -1,0 +1,33 @@
+//! Stands in for the pipeline on machines with no native code. It cannot be made.
+
+use std::convert::Infallible;
+
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Graph, Label, Limit};
+use osier_strategies::Program;
+
+use crate::{Error, Options, Unsupported};
+
+pub(crate) struct Pipeline<'p>(&'p Infallible);
+
+impl<'p> Pipeline<'p> {
+    pub(crate) fn new(_: &'p Program, _: Options) -> Result<Self, Unsupported> {
+        Err(Unsupported::Machine)
+    }
+
+    pub(crate) fn compile(
+        &mut self,
+        _: &mut dyn Iterator<Item = Label>,
+        _: &Budget,
+    ) -> Result<(), Error> {
+        match *self.0 {}
+    }
+
+    pub(crate) fn run(&mut self, _: &Graph, _: &mut Budget) -> Result<Graph, Limit> {
+        match *self.0 {}
+    }
+
+    pub(crate) fn intermediate_code(&self, _: &Printer) -> String {
+        match *self.0 {}
+    }
+}

@@ -1,0 +1,239 @@
+//! Which arguments are certainly needed, so that a caller can evaluate them instead of suspending.
+//!
+//! An argument is needed if it is brought to head normal form on every way through the tree that
+//! ends. A stuck call evaluates all of its arguments, so it is no exception. The analysis starts from
+//! "all are needed" and removes arguments until nothing changes: the greatest fixed point.
+
+use indexmap::{IndexMap, IndexSet};
+use osier_graph_core::{Label, NodeId, NodeSet, Symbol};
+use osier_strategies::Program;
+use osier_strategies::tree::{Branch, BranchId, DefinitionalTree, Slot};
+use osier_tgrs_actions::{RuleId, Template};
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+/// A set of argument positions. Positions from 64 on are never in it, and so stay lazy.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Arguments(u64);
+
+impl Arguments {
+    const NONE: Self = Self(0);
+    const ALL: Self = Self(u64::MAX);
+
+    fn only(position: usize) -> Self {
+        Self(if position < 64 { 1 << position } else { 0 })
+    }
+
+    /// The argument that a slot holds, if it holds one.
+    fn in_slot(slot: Slot, operation: Symbol) -> Self {
+        slot.index()
+            .checked_sub(1)
+            .filter(|&position| position < operation.arity())
+            .map_or(Self::NONE, Self::only)
+    }
+
+    pub(crate) fn contains(self, position: usize) -> bool {
+        self.0 & Self::only(position).0 != 0
+    }
+
+    fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+}
+
+/// The operations that have been reached, with their needed arguments and their rules' results.
+pub(crate) struct Strictness<'p> {
+    program: &'p Program,
+    needed: IndexMap<Symbol, Arguments, FxBuildHasher>,
+    results: FxHashMap<RuleId, Template>,
+}
+
+impl<'p> Strictness<'p> {
+    pub(crate) fn new(program: &'p Program) -> Self {
+        Self { program, needed: IndexMap::default(), results: FxHashMap::default() }
+    }
+
+    /// The arguments of a reached operation that callers evaluate.
+    pub(crate) fn needed(&self, operation: Symbol) -> Arguments {
+        self.needed[&operation]
+    }
+
+    /// What the redex of a reached operation's rule becomes.
+    pub(crate) fn result(&self, rule: RuleId) -> &Template {
+        &self.results[&rule]
+    }
+
+    /// Analyses the operations that `operations` reach.
+    pub(crate) fn extend(&mut self, operations: impl IntoIterator<Item = Symbol>) {
+        let first_new = self.needed.len();
+        let system = self.program.system();
+        let mut callers: FxHashMap<Symbol, IndexSet<Symbol, FxBuildHasher>> = FxHashMap::default();
+        let mut pending: Vec<_> = operations.into_iter().collect();
+        while let Some(operation) = pending.pop() {
+            if self.needed.contains_key(&operation) {
+                continue;
+            }
+            for &id in system.rules_for(operation) {
+                let rule = system.rule(id);
+                let result = rule.result().expect("a pure rule has a result");
+                for graph in rule
+                    .conditions()
+                    .iter()
+                    .map(|condition| condition.sides())
+                    .chain([&result])
+                    .map(Template::graph)
+                {
+                    for callee in
+                        graph.nodes().filter_map(|node| self.program.tree(graph.label(node)))
+                    {
+                        callers.entry(callee.symbol()).or_default().insert(operation);
+                        pending.push(callee.symbol());
+                    }
+                }
+                self.results.insert(id, result);
+            }
+            self.needed.insert(
+                operation,
+                Arguments::ALL.without(self.only_returned(self.tree(operation))),
+            );
+        }
+        let mut pending: IndexSet<_, FxBuildHasher> =
+            self.needed[first_new..].keys().copied().collect();
+        while let Some(operation) = pending.pop() {
+            let needed = self.needed_by(self.tree(operation)).and(self.needed(operation));
+            if self.needed.insert(operation, needed) != Some(needed) {
+                pending.extend(callers.get(&operation).into_iter().flatten());
+            }
+        }
+    }
+
+    fn tree(&self, operation: Symbol) -> &'p DefinitionalTree {
+        self.program.tree(operation).expect("an operation has a tree")
+    }
+
+    /// The arguments that one call needs, given what is assumed of the others.
+    fn needed_by(&self, tree: &DefinitionalTree) -> Arguments {
+        let slot = |slot| Arguments::in_slot(slot, tree.symbol());
+        let mut needed = vec![Arguments::ALL; tree.branches().len()];
+        for id in successors_first(tree) {
+            let at = |branch: Option<BranchId>| {
+                branch.or(tree.fallback(id)).map_or(Arguments::ALL, |next| needed[next.index()])
+            };
+            needed[id.index()] = match *tree.branch(id) {
+                Branch::Choice { first, .. } => at(Some(first)),
+                Branch::Position { slot: inspected, ref cases, .. } => cases
+                    .iter()
+                    .fold(at(None), |all, &(_, next)| all.and(at(Some(next))))
+                    .or(slot(inspected)),
+                Branch::Share { slots: [a, b], same, different } => {
+                    at(same).and(at(different).or(slot(a)).or(slot(b)))
+                }
+                Branch::Rule { rule, ref image } => {
+                    let by = |template| {
+                        self.needed_holes(template)
+                            .fold(Arguments::NONE, |all, left| all.or(slot(image[left.index()])))
+                    };
+                    let conditions = self.program.system().rule(rule).conditions().iter().rev();
+                    conditions.fold(by(self.result(rule)), |after, condition| {
+                        by(condition.sides()).or(after.and(at(None)))
+                    })
+                }
+            };
+        }
+        needed[DefinitionalTree::ROOT.index()]
+    }
+
+    /// The matched nodes that the head normal forms of a template's roots need.
+    fn needed_holes<'t>(&'t self, template: &'t Template) -> impl Iterator<Item = NodeId> {
+        let graph = template.graph();
+        let mut pending = graph.roots().to_vec();
+        let mut seen = NodeSet::new();
+        let needed_nodes = std::iter::from_fn(move || {
+            let node = pending.pop()?;
+            if let Some(needed) =
+                graph.label(node).symbol().and_then(|symbol| self.needed.get(&symbol))
+            {
+                let arguments = graph.successors(node).iter().enumerate();
+                pending.extend(
+                    arguments
+                        .filter(|&(i, &argument)| needed.contains(i) && seen.insert(argument))
+                        .map(|(_, a)| a),
+                );
+            }
+            Some(node)
+        });
+        needed_nodes.filter_map(|node| template.matched(node))
+    }
+
+    /// The arguments that the operation only hands on to itself and at last returns, as `k` in
+    /// `then(done, k) -> k`. They may be needed, but they are tail calls in waiting: evaluating them
+    /// first would turn a loop into a recursion that takes stack.
+    fn only_returned(&self, tree: &DefinitionalTree) -> Arguments {
+        let slot = |slot| Arguments::in_slot(slot, tree.symbol());
+        let mut used = Arguments::NONE;
+        for branch in tree.branches() {
+            match *branch {
+                Branch::Choice { .. } => {}
+                Branch::Position { slot: inspected, .. } => used = used.or(slot(inspected)),
+                Branch::Share { slots: [a, b], .. } => used = used.or(slot(a)).or(slot(b)),
+                Branch::Rule { rule, ref image } => {
+                    let argument = |template: &Template, node| {
+                        template
+                            .matched(node)
+                            .map_or(Arguments::NONE, |left| slot(image[left.index()]))
+                    };
+                    for sides in self
+                        .program
+                        .system()
+                        .rule(rule)
+                        .conditions()
+                        .iter()
+                        .map(|condition| condition.sides())
+                    {
+                        used = sides
+                            .graph()
+                            .nodes()
+                            .fold(used, |used, node| used.or(argument(sides, node)));
+                    }
+                    let result = self.result(rule);
+                    let graph = result.graph();
+                    for node in graph.nodes() {
+                        let is_loop = node == graph.roots()[0]
+                            && graph.label(node) == Label::Symbol(tree.symbol());
+                        for (position, &successor) in graph.successors(node).iter().enumerate() {
+                            let handed_on =
+                                if is_loop { Arguments::only(position) } else { Arguments::NONE };
+                            used = used.or(argument(result, successor).without(handed_on));
+                        }
+                    }
+                }
+            }
+        }
+        Arguments::ALL.without(used)
+    }
+}
+
+/// The branches, each after all that evaluation can go on to from it, fallbacks included.
+fn successors_first(tree: &DefinitionalTree) -> impl Iterator<Item = BranchId> {
+    let mut order = Vec::new();
+    let mut pending = vec![DefinitionalTree::ROOT];
+    while let Some(id) = pending.pop() {
+        order.push(id);
+        match *tree.branch(id) {
+            Branch::Rule { .. } => {}
+            Branch::Position { ref cases, .. } => pending.extend(cases.iter().map(|case| case.1)),
+            Branch::Share { same, different, .. } => {
+                pending.extend(same.into_iter().chain(different))
+            }
+            Branch::Choice { first, second } => pending.extend([second, first]),
+        }
+    }
+    order.into_iter().rev()
+}
