@@ -1,0 +1,176 @@
+//! The commands and their options.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use osier_graph_core::Budget;
+
+const EXIT_CODES: &str = "Exit codes: 0 an answer, 2 bad input or usage, 3 a limit was reached.";
+
+/// Rewrites terms that have sharing and cycles.
+#[derive(Parser)]
+#[command(version, after_help = EXIT_CODES)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Evaluates the terms of a file, and prints one normal form a line
+    #[command(
+        after_help = "Example: osier run fibonacci.tgr --eval 'fib(s(s(s(0))))' --print term"
+    )]
+    Run(Run),
+    /// Says whether the rules are admissible and inductively sequential, and which cases they miss
+    #[command(after_help = "Example: osier check fibonacci.tgr")]
+    Check(Check),
+}
+
+#[derive(Args)]
+pub(crate) struct Run {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// Evaluates this instead of the file's own terms; may be repeated
+    #[arg(long, value_name = "GRAPH", allow_hyphen_values = true)]
+    pub(crate) eval: Vec<String>,
+    /// Which redex is rewritten next
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) strategy: Strategy,
+    /// What does the rewriting
+    #[arg(long, value_enum, default_value_t)]
+    pub(crate) engine: Engine,
+    /// How results are written [default: shared for .tgr, term for formats that hold terms]
+    #[arg(long, value_enum)]
+    pub(crate) print: Option<Print>,
+    /// Reports the engine, the method, the steps and the time on standard error
+    #[arg(long)]
+    pub(crate) stats: bool,
+    /// Prints one JSON object a result
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+    /// Refuses to unfold a result whose text would be longer
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "1G", help_heading = "Limits")]
+    pub(crate) max_output: u64,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// Prints one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
+
+#[derive(Args)]
+pub(crate) struct Input {
+    /// The rules, or - for standard input
+    pub(crate) file: PathBuf,
+    /// The language of the file [default: from its extension; tgr for standard input]
+    #[arg(long, value_enum)]
+    pub(crate) format: Option<Format>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub(crate) struct Limits {
+    /// Stops after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// Stops before making more rewrite steps than this, over all results
+    #[arg(long, value_name = "N")]
+    max_steps: Option<u64>,
+    /// Stops before the work needs more memory, such as 200M or 4G [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    max_memory: Option<u64>,
+}
+
+impl Limits {
+    /// A budget whose time starts now.
+    pub(crate) fn budget(&self) -> Budget {
+        let budget = self.timeout.into_iter().fold(Budget::new(), Budget::with_timeout);
+        let budget = self.max_steps.into_iter().fold(budget, Budget::with_steps);
+        self.max_memory
+            .map(|bytes| bytes.try_into().unwrap_or(usize::MAX))
+            .into_iter()
+            .fold(budget, Budget::with_memory)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    /// Osier's rules on graphs
+    Tgr,
+    /// The Rewrite Engines Competition's rules on terms
+    Rec,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Strategy {
+    /// Only what the result needs
+    #[default]
+    Needed,
+    /// The leftmost redex with none below it
+    Innermost,
+    /// The leftmost redex with none above it
+    Outermost,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Engine {
+    /// Machine code; what it does not cover goes to the reference engine
+    #[default]
+    Native,
+    /// An interpreter that runs the rules' actions on the graph
+    Reference,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Print {
+    /// With a name for each shared node
+    Shared,
+    /// Unfolded
+    Term,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, such as 5 or 0.5".into())
+}
+
+/// Bytes, with an optional unit that is a power of 1024.
+fn size(text: &str) -> Result<u64, String> {
+    let (number, unit) =
+        text.split_at(text.find(|c: char| c.is_alphabetic()).unwrap_or(text.len()));
+    let unit = unit.to_ascii_uppercase();
+    let prefix = unit
+        .strip_suffix("IB")
+        .filter(|rest| !rest.is_empty())
+        .or(unit.strip_suffix('B'))
+        .unwrap_or(&unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|known| *known == prefix);
+    match (number.trim().parse::<f64>(), power) {
+        (Ok(number), Some(power)) if number >= 0.0 => {
+            Ok((number * 1024f64.powi(power as i32)) as u64)
+        }
+        _ => Err("expected a size, such as 200M or 4G".into()),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::size;
+
+    #[test]
+    fn sizes_are_in_powers_of_1024() {
+        let sizes = ["12", "1k", "200M", "1.5 GiB", "4gb"].map(size);
+        assert_eq!(sizes, [12, 1 << 10, 200 << 20, 3 << 29, 4 << 30].map(Ok));
+        assert!(["", "M", "-1G", "4X", "inf", "1iB"].map(size).iter().all(Result::is_err));
+    }
+}

@@ -1,0 +1,214 @@
+//! `osier check`.
+
+use osier_formats::{Place, RulePlace};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Graph, Label, Limit, Signature, Symbol};
+use osier_strategies::{Coverage, MissingCase, NotSequential, Program};
+use osier_tgrs_actions::{Inadmissible, RuleId};
+use serde_json::{Value, json};
+
+use crate::arguments::Check;
+use crate::failure::Failure;
+use crate::output::Output;
+
+/// More missing cases of one operation than this are not listed.
+const MAX_CASES: usize = 10;
+/// More rules than this are not named in one reason.
+const MAX_RULES: usize = 8;
+
+pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
+    let mut budget = arguments.limits.budget();
+    let document = arguments.input.read()?;
+    let program = Program::new(document.system);
+    let printer = Printer::new(&document.signature);
+    let checker = Checker {
+        program: &program,
+        signature: &document.signature,
+        printer: &printer,
+        places: &document.rule_places,
+    };
+    let (faults, obstacles) = (checker.faults(), checker.obstacles());
+    let (admissible, sequential) = (faults.is_empty(), program.is_inductively_sequential());
+    let graphs = checker.inadmissible_graphs(&document.graphs);
+    let mut output = Output::new();
+
+    if arguments.json {
+        let (missing, conditional) = checker.cases(&document.graphs, &mut budget)?;
+        let reasons = |reasons: &[Reason]| reasons.iter().map(Reason::to_json).collect::<Vec<_>>();
+        return Ok(output.line(json!({
+            "admissible": admissible,
+            "inadmissible_rules": reasons(&faults),
+            "inadmissible_graphs": graphs,
+            "inductively_sequential": sequential,
+            "without_tree": reasons(&obstacles),
+            "missing_cases": missing,
+            "conditional_cases": conditional,
+        }))?);
+    }
+
+    let mut section = |title: &str, answer: &str, details: &[String]| {
+        output.line(format!("{title}: {answer}"))?;
+        details.iter().try_for_each(|detail| output.line(format!("  {detail}")))
+    };
+    let lines = |reasons: &[Reason]| {
+        reasons
+            .iter()
+            .map(|reason| format!("{}: {}", reason.place, reason.text))
+            .collect::<Vec<_>>()
+    };
+    let yes_or_no = |yes| if yes { "yes" } else { "no" };
+    section("admissible", yes_or_no(admissible), &lines(&faults))?;
+    let mut details = lines(&obstacles);
+    details.extend((!admissible).then(|| "only an admissible system can be".to_owned()));
+    section("inductively sequential", yes_or_no(sequential), &details)?;
+    if !graphs.is_empty() {
+        section("graphs with a call on a cycle", &graphs.len().to_string(), &graphs)?;
+    }
+    let (missing, conditional) = checker.cases(&document.graphs, &mut budget)?;
+    section("missing cases", if missing.is_empty() { "none" } else { "some" }, &missing)?;
+    if !conditional.is_empty() {
+        section("cases with only conditional rules", "some", &conditional)?;
+    }
+    Ok(())
+}
+
+/// Why the answer is no.
+struct Reason<'a> {
+    rules: Vec<RuleId>,
+    place: &'a Place,
+    text: String,
+}
+
+impl Reason<'_> {
+    fn to_json(&self) -> Value {
+        let (line, column) = self.place.line_and_column();
+        let rules: Vec<_> = self.rules.iter().map(|rule| rule.index() + 1).collect();
+        json!({ "rules": rules, "file": self.place.source().name(), "line": line, "column": column, "reason": self.text })
+    }
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    signature: &'a Signature,
+    printer: &'a Printer<'a>,
+    places: &'a [RulePlace],
+}
+
+impl<'a> Checker<'a> {
+    fn name(&self, symbol: Symbol) -> &str {
+        self.printer.label(Label::Symbol(symbol))
+    }
+
+    fn rule_name(&self, id: RuleId) -> String {
+        match self.program.system().rule(id).label() {
+            Some(label) => format!("rule {label:?}"),
+            None => format!("rule {}", id.index() + 1),
+        }
+    }
+
+    fn faults(&self) -> Vec<Reason<'a>> {
+        let system = self.program.system();
+        let mut reasons: Vec<Reason> = Vec::new();
+        for (id, rule) in system.rules() {
+            let place = &self.places[id.index()];
+            for fault in system.faults(id) {
+                let (action, symbol) = match fault {
+                    Inadmissible::RedirectionBelowRoot { action }
+                    | Inadmissible::EdgeToRoot { action }
+                    | Inadmissible::RedefinesMatchedNode { action } => {
+                        (place.actions.get(action), None)
+                    }
+                    Inadmissible::OperationInPattern(symbol)
+                    | Inadmissible::CycleThroughCall(symbol) => (None, Some(symbol)),
+                    _ => (None, None),
+                };
+                let culprit =
+                    symbol.map(|symbol| format!(" ({})", self.name(symbol))).unwrap_or_default();
+                let text = format!(
+                    "{} of {}: {fault}{culprit}",
+                    self.rule_name(id),
+                    self.name(rule.symbol())
+                );
+                reasons.push(Reason {
+                    rules: vec![id],
+                    place: action.unwrap_or(&place.rule),
+                    text,
+                });
+            }
+        }
+        reasons.dedup_by(|a, b| a.text == b.text && a.place.span() == b.place.span());
+        reasons
+    }
+
+    fn obstacles(&self) -> Vec<Reason<'a>> {
+        let reason = |operation| {
+            let (rules, what) = match self.program.obstacle(operation)? {
+                NotSequential::Overlap(first, second) => (vec![first, second], "overlap"),
+                NotSequential::NoCommonTest(rules) => {
+                    (rules, "have no position that all of them inspect")
+                }
+                _ => (self.program.system().rules_for(operation).to_vec(), "have none"),
+            };
+            let describe = |&id: &RuleId| {
+                format!(
+                    "{} (line {})",
+                    self.rule_name(id),
+                    self.places[id.index()].rule.line_and_column().0
+                )
+            };
+            let mut names: Vec<_> = rules.iter().take(MAX_RULES).map(describe).collect();
+            let last = if rules.len() > MAX_RULES {
+                format!("{} more", rules.len() - MAX_RULES)
+            } else {
+                names.pop()?
+            };
+            let text = format!(
+                "{} has no definitional tree: {} and {last} {what}",
+                self.name(operation),
+                names.join(", ")
+            );
+            Some(Reason { place: &self.places[rules[0].index()].rule, rules, text })
+        };
+        self.program.system().operations().filter_map(reason).collect()
+    }
+
+    fn inadmissible_graphs(&self, graphs: &[Graph]) -> Vec<String> {
+        let call = |(index, graph)| {
+            let call = self.program.system().check_admissible(graph).err()?;
+            Some(format!("eval {}: {}", index + 1usize, self.name(call.symbol)))
+        };
+        graphs.iter().enumerate().filter_map(call).collect()
+    }
+
+    /// The calls that no rule matches, and those that only conditional rules match.
+    fn cases(
+        &self,
+        graphs: &[Graph],
+        budget: &mut Budget,
+    ) -> Result<(Vec<String>, Vec<String>), Limit> {
+        let coverage = Coverage::new(self.program, self.signature, graphs);
+        let (mut missing, mut conditional) = (Vec::new(), Vec::new());
+        for operation in self.program.system().operations() {
+            let gaps = coverage.gaps(operation, MAX_CASES + 1, budget)?;
+            for (cases, list) in
+                [(gaps.missing, &mut missing), (gaps.conditional, &mut conditional)]
+            {
+                list.extend(cases.iter().take(MAX_CASES).map(|case| self.case(case)));
+                list.extend(
+                    (cases.len() > MAX_CASES)
+                        .then(|| format!("and more for {}", self.name(operation))),
+                );
+            }
+        }
+        Ok((missing, conditional))
+    }
+
+    fn case(&self, case: &MissingCase) -> String {
+        let pairs: Vec<_> = case.distinct.iter().flat_map(|&(a, b)| [a, b]).collect();
+        let (mut text, names) = self.printer.shared_naming(&case.pattern, &pairs);
+        for (index, pair) in names.chunks(2).enumerate() {
+            text += &format!("{} {}", if index == 0 { " where" } else { "," }, pair.join(" != "));
+        }
+        text
+    }
+}

@@ -1,0 +1,125 @@
+//! Every way in which a command ends without an answer, with its message and exit code.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use osier_formats::{Diagnostic, Errors, Place};
+use osier_graph_core::Limit;
+use osier_graph_core::notation::UnfoldError;
+
+/// A marked piece is shown up to this many bytes, and as much again of its line on either side.
+const CONTEXT_BYTES: usize = 200;
+
+pub(crate) enum Failure {
+    Input(Errors),
+    Limit(Limit),
+    Unfold(UnfoldError),
+    Write(io::Error),
+}
+
+impl From<Errors> for Failure {
+    fn from(errors: Errors) -> Self {
+        Self::Input(errors)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Input(diagnostic.into())
+    }
+}
+
+impl From<Limit> for Failure {
+    fn from(limit: Limit) -> Self {
+        Self::Limit(limit)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Write(error)
+    }
+}
+
+impl Failure {
+    pub(crate) fn report(self) -> ExitCode {
+        let (code, errors): (u8, Errors) = match self {
+            Self::Input(errors) => (2, errors),
+            Self::Limit(limit) => {
+                let option = match limit {
+                    Limit::Steps => "--max-steps",
+                    Limit::Memory => "--max-memory",
+                    _ => "--timeout",
+                };
+                (
+                    3,
+                    Diagnostic::new(limit)
+                        .with_help(format!("the work may never end; if it does, raise {option}"))
+                        .into(),
+                )
+            }
+            Self::Unfold(error) => {
+                let or_raise =
+                    if error == UnfoldError::Infinite { "" } else { ", or raise --max-output" };
+                let message = format!("the output limit was reached: {error}");
+                (
+                    3,
+                    Diagnostic::new(message)
+                        .with_help(format!("use --print shared{or_raise}"))
+                        .into(),
+                )
+            }
+            // Whoever reads the results has seen enough.
+            Self::Write(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Write(error) => {
+                (2, Diagnostic::new(format!("cannot write the results: {error}")).into())
+            }
+        };
+        errors.diagnostics().iter().for_each(|diagnostic| show(Level::ERROR, diagnostic));
+        ExitCode::from(code)
+    }
+}
+
+/// Writes a line to standard error. If that fails there is nowhere left to say so.
+pub(crate) fn tell(line: impl std::fmt::Display) {
+    _ = writeln!(io::stderr(), "{line}");
+}
+
+pub(crate) fn show(level: Level, diagnostic: &Diagnostic) {
+    let mut group = Group::with_title(level.primary_title(&diagnostic.message));
+    if let Some(place) = &diagnostic.place {
+        let (line, column) = place.line_and_column();
+        let (text, marked, is_whole_line) = excerpt(place);
+        let snippet =
+            Snippet::source(text).line_start(line).annotation(AnnotationKind::Primary.span(marked));
+        group = if is_whole_line {
+            group.element(snippet.path(place.source().name()))
+        } else {
+            group
+                .element(
+                    annotate_snippets::Origin::path(place.source().name())
+                        .line(line)
+                        .char_column(column),
+                )
+                .element(snippet)
+        };
+    }
+    let group = group.elements(diagnostic.help.iter().map(|help| Level::HELP.message(help)));
+    let in_colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
+    tell(if in_colour { Renderer::styled() } else { Renderer::plain() }.render(&[group]));
+}
+
+/// The first line of a place, cut short if it is very long: the text, the marked part of it, and
+/// whether it starts where the line does.
+fn excerpt(place: &Place) -> (&str, std::ops::Range<usize>, bool) {
+    let (text, span) = (place.source().text(), place.span());
+    let line_start = text[..span.start].rfind('\n').map_or(0, |end| end + 1);
+    let line_end =
+        text[span.start..].find(['\n', '\r']).map_or(text.len(), |length| span.start + length);
+    let start = line_start.max(text.floor_char_boundary(span.start.saturating_sub(CONTEXT_BYTES)));
+    let end = line_end.min(text.floor_char_boundary(span.start + 2 * CONTEXT_BYTES));
+    (&text[start..end], span.start - start..span.end.min(end) - start, start == line_start)
+}
