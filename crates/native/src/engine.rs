@@ -60,7 +60,8 @@ impl Options {
         Self { unfolded, ..self }
     }
 
-    /// Records steps in the budget even when it [cannot interrupt](Budget::can_interrupt) the work.
+    /// Makes only needed steps and records them in the budget, as the engine always does when steps are
+    /// limited. Otherwise it also evaluates cheap calls early, and the budget's count means nothing.
     #[must_use]
     pub fn count_steps(self, count_steps: bool) -> Self {
         Self { count_steps, ..self }
@@ -77,13 +78,26 @@ impl Options {
 pub struct Engine<'p> {
     program: &'p Program,
     options: Options,
+    metering: Metering,
     pipeline: Option<Pipeline<'p>>,
+}
+
+/// How closely generated code follows the budget. Each kind can stand in for those before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Metering {
+    /// It checks only memory.
+    None,
+    /// It also looks at the clock and the cancellation flag now and then.
+    Polling,
+    /// It makes only needed steps, and counts each.
+    Exact,
 }
 
 impl<'p> Engine<'p> {
     /// An engine that has compiled nothing yet.
     pub fn new(program: &'p Program, options: Options) -> Self {
-        Self { program, options, pipeline: None }
+        let metering = if options.count_steps { Metering::Exact } else { Metering::None };
+        Self { program, options, metering, pipeline: None }
     }
 
     /// Compiles the operations that evaluating `graphs` can reach. [`Self::normalize`] does so by
@@ -125,13 +139,19 @@ impl<'p> Engine<'p> {
         if !self.program.is_pure() {
             return Err(Unsupported::ImpureProgram.into());
         }
-        // Code that counts no steps never looks at the budget, so it cannot be used for this one.
-        if budget.can_interrupt() && !self.options.count_steps {
-            (self.options.count_steps, self.pipeline) = (true, None);
+        let metering = match budget.steps_left() {
+            Some(_) => Metering::Exact,
+            None if budget.can_interrupt() => Metering::Polling,
+            None => Metering::None,
+        };
+        if metering > self.metering {
+            (self.metering, self.pipeline) = (metering, None);
         }
         // A failure drops the pipeline, since it may have half-compiled functions.
-        let mut pipeline =
-            self.pipeline.take().map_or_else(|| Pipeline::new(self.program, self.options), Ok)?;
+        let mut pipeline = self
+            .pipeline
+            .take()
+            .map_or_else(|| Pipeline::new(self.program, self.options, self.metering), Ok)?;
         let mut labels =
             graphs.into_iter().flat_map(|graph| graph.nodes().map(|node| graph.label(node)));
         pipeline.compile(&mut labels, budget)?;

@@ -20,7 +20,7 @@ pub(crate) enum Shape {
     Node(Label),
     /// A thunk with the function that evaluates it, and the number of words that it captures.
     Thunk(FunctionId, usize),
-    /// The words that fill the holes of a [`Blueprint`].
+    /// The words that fill the holes of a [`Blueprint`], or the roots that come back.
     Tuple(usize),
 }
 
@@ -37,6 +37,8 @@ pub(crate) struct Blueprint {
 pub(crate) struct Layout {
     /// Whether constants need cells, because it can be seen which node is which.
     identity: bool,
+    /// Whether any blueprint so far has had a cycle. Nothing else makes one.
+    pub(crate) has_cycles: bool,
     shapes: IndexSet<Shape, FxBuildHasher>,
     sizes: Vec<u32>,
     /// The cells of the constant terms, which lie at the start of the heap and never move.
@@ -48,7 +50,7 @@ pub(crate) struct Layout {
 impl Layout {
     pub(crate) fn new(identity: bool) -> Self {
         let (shapes, sizes, statics, known_statics, blueprints) = Default::default();
-        Self { identity, shapes, sizes, statics, known_statics, blueprints }
+        Self { identity, has_cycles: false, shapes, sizes, statics, known_statics, blueprints }
     }
 
     pub(crate) fn has_identity(&self) -> bool {

@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 #[cfg(native_code)]
+mod calls;
+#[cfg(native_code)]
 mod codegen;
 mod engine;
 #[cfg(native_code)]

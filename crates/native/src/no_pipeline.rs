@@ -6,12 +6,13 @@ use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Label, Limit};
 use osier_strategies::Program;
 
+use crate::engine::Metering;
 use crate::{Error, Options, Unsupported};
 
 pub(crate) struct Pipeline<'p>(&'p Infallible);
 
 impl<'p> Pipeline<'p> {
-    pub(crate) fn new(_: &'p Program, _: Options) -> Result<Self, Unsupported> {
+    pub(crate) fn new(_: &'p Program, _: Options, _: Metering) -> Result<Self, Unsupported> {
         Err(Unsupported::Machine)
     }
 

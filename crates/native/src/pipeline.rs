@@ -5,6 +5,7 @@ use osier_graph_core::{Budget, Graph, Label, Limit};
 use osier_strategies::Program;
 
 use crate::codegen::Code;
+use crate::engine::Metering;
 use crate::lower::Unit;
 use crate::runtime::Runtime;
 use crate::{Error, Options, Unsupported, ir};
@@ -16,9 +17,13 @@ pub(crate) struct Pipeline<'p> {
 }
 
 impl<'p> Pipeline<'p> {
-    pub(crate) fn new(program: &'p Program, options: Options) -> Result<Self, Unsupported> {
+    pub(crate) fn new(
+        program: &'p Program,
+        options: Options,
+        metering: Metering,
+    ) -> Result<Self, Unsupported> {
         Ok(Self {
-            unit: Unit::new(program, options),
+            unit: Unit::new(program, options, metering),
             code: Code::new()?,
             runtime: Runtime::new(options.stress_collector),
         })

@@ -4,12 +4,14 @@
 //! ends. A stuck call evaluates all of its arguments, so it is no exception. The analysis starts from
 //! "all are needed" and removes arguments until nothing changes: the greatest fixed point.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use osier_graph_core::{Label, NodeId, NodeSet, Symbol};
 use osier_strategies::Program;
 use osier_strategies::tree::{Branch, BranchId, DefinitionalTree, Slot};
-use osier_tgrs_actions::{RuleId, Template};
+use osier_tgrs_actions::Template;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::calls::Calls;
 
 /// A set of argument positions. Positions from 64 on are never in it, and so stay lazy.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +37,15 @@ impl Arguments {
         self.0 & Self::only(position).0 != 0
     }
 
+    /// Those of a call's `arguments` that are in the set.
+    pub(crate) fn select<T: Copy>(self, arguments: &[T]) -> impl Iterator<Item = T> {
+        arguments
+            .iter()
+            .enumerate()
+            .filter(move |&(position, _)| self.contains(position))
+            .map(|(_, &argument)| argument)
+    }
+
     fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)
     }
@@ -48,66 +59,37 @@ impl Arguments {
     }
 }
 
-/// The operations that have been reached, with their needed arguments and their rules' results.
+/// The needed arguments of the operations that have been reached.
 pub(crate) struct Strictness<'p> {
     program: &'p Program,
-    needed: IndexMap<Symbol, Arguments, FxBuildHasher>,
-    results: FxHashMap<RuleId, Template>,
+    needed: FxHashMap<Symbol, Arguments>,
 }
 
 impl<'p> Strictness<'p> {
     pub(crate) fn new(program: &'p Program) -> Self {
-        Self { program, needed: IndexMap::default(), results: FxHashMap::default() }
+        Self { program, needed: FxHashMap::default() }
     }
 
-    /// The arguments of a reached operation that callers evaluate.
+    /// The arguments of an analysed operation that callers evaluate.
     pub(crate) fn needed(&self, operation: Symbol) -> Arguments {
         self.needed[&operation]
     }
 
-    /// What the redex of a reached operation's rule becomes.
-    pub(crate) fn result(&self, rule: RuleId) -> &Template {
-        &self.results[&rule]
-    }
-
-    /// Analyses the operations that `operations` reach.
-    pub(crate) fn extend(&mut self, operations: impl IntoIterator<Item = Symbol>) {
-        let first_new = self.needed.len();
-        let system = self.program.system();
-        let mut callers: FxHashMap<Symbol, IndexSet<Symbol, FxBuildHasher>> = FxHashMap::default();
-        let mut pending: Vec<_> = operations.into_iter().collect();
-        while let Some(operation) = pending.pop() {
-            if self.needed.contains_key(&operation) {
-                continue;
-            }
-            for &id in system.rules_for(operation) {
-                let rule = system.rule(id);
-                let result = rule.result().expect("a pure rule has a result");
-                for graph in rule
-                    .conditions()
-                    .iter()
-                    .map(|condition| condition.sides())
-                    .chain([&result])
-                    .map(Template::graph)
-                {
-                    for callee in
-                        graph.nodes().filter_map(|node| self.program.tree(graph.label(node)))
-                    {
-                        callers.entry(callee.symbol()).or_default().insert(operation);
-                        pending.push(callee.symbol());
-                    }
-                }
-                self.results.insert(id, result);
-            }
+    /// Analyses a group of mutually recursive operations, after all others that they call.
+    pub(crate) fn analyse(&mut self, group: &[Symbol], calls: &Calls) {
+        let mut callers: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+        for &operation in group {
+            calls
+                .of_operation(operation)
+                .for_each(|callee| callers.entry(callee).or_default().push(operation));
             self.needed.insert(
                 operation,
-                Arguments::ALL.without(self.only_returned(self.tree(operation))),
+                Arguments::ALL.without(self.only_returned(self.tree(operation), calls)),
             );
         }
-        let mut pending: IndexSet<_, FxBuildHasher> =
-            self.needed[first_new..].keys().copied().collect();
+        let mut pending: IndexSet<_, FxBuildHasher> = group.iter().copied().collect();
         while let Some(operation) = pending.pop() {
-            let needed = self.needed_by(self.tree(operation)).and(self.needed(operation));
+            let needed = self.needed_by(self.tree(operation), calls).and(self.needed(operation));
             if self.needed.insert(operation, needed) != Some(needed) {
                 pending.extend(callers.get(&operation).into_iter().flatten());
             }
@@ -119,7 +101,7 @@ impl<'p> Strictness<'p> {
     }
 
     /// The arguments that one call needs, given what is assumed of the others.
-    fn needed_by(&self, tree: &DefinitionalTree) -> Arguments {
+    fn needed_by(&self, tree: &DefinitionalTree, calls: &Calls) -> Arguments {
         let slot = |slot| Arguments::in_slot(slot, tree.symbol());
         let mut needed = vec![Arguments::ALL; tree.branches().len()];
         for id in successors_first(tree) {
@@ -141,7 +123,7 @@ impl<'p> Strictness<'p> {
                             .fold(Arguments::NONE, |all, left| all.or(slot(image[left.index()])))
                     };
                     let conditions = self.program.system().rule(rule).conditions().iter().rev();
-                    conditions.fold(by(self.result(rule)), |after, condition| {
+                    conditions.fold(by(calls.result(rule)), |after, condition| {
                         by(condition.sides()).or(after.and(at(None)))
                     })
                 }
@@ -160,11 +142,8 @@ impl<'p> Strictness<'p> {
             if let Some(needed) =
                 graph.label(node).symbol().and_then(|symbol| self.needed.get(&symbol))
             {
-                let arguments = graph.successors(node).iter().enumerate();
                 pending.extend(
-                    arguments
-                        .filter(|&(i, &argument)| needed.contains(i) && seen.insert(argument))
-                        .map(|(_, a)| a),
+                    needed.select(graph.successors(node)).filter(|&argument| seen.insert(argument)),
                 );
             }
             Some(node)
@@ -175,7 +154,7 @@ impl<'p> Strictness<'p> {
     /// The arguments that the operation only hands on to itself and at last returns, as `k` in
     /// `then(done, k) -> k`. They may be needed, but they are tail calls in waiting: evaluating them
     /// first would turn a loop into a recursion that takes stack.
-    fn only_returned(&self, tree: &DefinitionalTree) -> Arguments {
+    fn only_returned(&self, tree: &DefinitionalTree, calls: &Calls) -> Arguments {
         let slot = |slot| Arguments::in_slot(slot, tree.symbol());
         let mut used = Arguments::NONE;
         for branch in tree.branches() {
@@ -202,7 +181,7 @@ impl<'p> Strictness<'p> {
                             .nodes()
                             .fold(used, |used, node| used.or(argument(sides, node)));
                     }
-                    let result = self.result(rule);
+                    let result = calls.result(rule);
                     let graph = result.graph();
                     for node in graph.nodes() {
                         let is_loop = node == graph.roots()[0]

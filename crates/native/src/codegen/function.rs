@@ -8,12 +8,17 @@ use indexmap::IndexMap;
 use super::emitter::{Callee, Emitter};
 use super::frame::Frame;
 use super::stubs::Stub;
-use crate::ir::{BlockId, Cell, Exit, Function, FunctionId, Liveness, Op, Operand, Test, Var};
+use crate::ir::{
+    BlockId, Cell, Exit, Function, FunctionId, Liveness, Op, Operand, Role, Test, Var,
+};
 use crate::runtime::Register;
 use crate::word::{KIND_BITS, TAG_BITS, Tag};
 
 /// Up to this many cases are tested one by one, which predicts better than a jump table.
 const MAX_CHAINED_CASES: usize = 4;
+
+/// The calls that one attempt may make, which bounds the work wasted on a value that is never used.
+const ALLOWANCE: i64 = 64;
 
 /// How a block is entered.
 enum Entrance {
@@ -106,7 +111,9 @@ impl Translation<'_, '_> {
     }
 
     fn is_cold(&self, id: BlockId) -> bool {
-        matches!(self.function.blocks[id.index()].exit, Exit::Stuck { .. })
+        let gives_up = matches!(self.function.role, Role::Attempt(_))
+            && id.index() + 1 == self.function.blocks.len();
+        gives_up || matches!(self.function.blocks[id.index()].exit, Exit::Stuck { .. })
     }
 
     fn get(&mut self, operand: Operand) -> Value {
@@ -133,14 +140,37 @@ impl Translation<'_, '_> {
                 let arguments = [self.emitter.number(blueprint.index() as i64), self.get(tuple)];
                 self.call(to, Callee::Stub(Stub::Instantiate), &arguments, live_after);
             }
+            Op::Allow => {
+                let allowance = self.emitter.number(ALLOWANCE);
+                self.emitter.set_register(Register::Allowance, allowance);
+            }
             Op::Step => {
-                let fuel = self.emitter.register(Register::Fuel);
-                let fuel = self.emitter.add(fuel, -1);
-                self.emitter.set_register(Register::Fuel, fuel);
-                let is_spent = self.emitter.compare(IntCC::SignedLessThan, fuel, 0);
+                let is_spent = self.count_down(Register::Fuel);
                 self.emitter.rarely(is_spent, Stub::Refuel);
             }
         }
+    }
+
+    /// Takes one from a register, and gives whether there was none.
+    fn count_down(&mut self, register: Register) -> Value {
+        let count = self.emitter.register(register);
+        let count = self.emitter.add(count, -1);
+        self.emitter.set_register(register, count);
+        self.emitter.compare(IntCC::SignedLessThan, count, 0)
+    }
+
+    fn peek(&mut self, var: Option<Var>, word: Value, yes: BlockId, no: BlockId) {
+        let (thunk, done) = (self.emitter.cold_block(), self.emitter.block(1));
+        let is_thunk = self.emitter.is_unevaluated(word);
+        self.emitter.branch(is_thunk, thunk, done, &[word]);
+        self.emitter.enter(thunk);
+        let state = self.emitter.field(word, 0);
+        let (has_no_value, no) = (self.emitter.is_unevaluated(state), self.edge(no));
+        self.emitter.branch(has_no_value, no, done, &[state]);
+        self.finish_edges();
+        let (value, yes) = (self.emitter.enter(done)[0], self.edge(yes));
+        var.into_iter().for_each(|var| self.frame.set(var, value));
+        self.emitter.jump(yes, &[]);
     }
 
     fn call(&mut self, to: Var, callee: Callee, arguments: &[Value], live_after: &[Var]) {
@@ -241,27 +271,40 @@ impl Translation<'_, '_> {
             Exit::TailCall { function, .. } => {
                 self.emitter.tail_call(Callee::Function(function), &operands)
             }
+            Exit::Peek { var, yes, no } => self.peek(var.var(), operands[0], yes, no),
+            Exit::Spend { yes, no } => {
+                let (is_spent, yes, no) =
+                    (self.count_down(Register::Allowance), self.edge(yes), self.edge(no));
+                self.emitter.branch(is_spent, no, yes, &[]);
+            }
             Exit::Jump(target) => {
                 let target = self.edge(target);
                 self.emitter.jump(target, &[]);
             }
             Exit::Switch { ref cases, otherwise, .. } => self.switch(operands[0], cases, otherwise),
             Exit::Compare { test, yes, no, .. } => {
-                let mut holds =
-                    self.emitter.builder.ins().icmp(IntCC::Equal, operands[0], operands[1]);
-                if test == Test::EqualValue {
-                    holds = self.equal_values(holds, &operands);
-                }
+                let holds = match test {
+                    Test::SameNode => {
+                        self.emitter.builder.ins().icmp(IntCC::Equal, operands[0], operands[1])
+                    }
+                    Test::SameTag => self.same_tag(&operands),
+                    Test::EqualValue => self.equal_values(&operands),
+                };
                 let (yes, no) = (self.edge(yes), self.edge(no));
                 self.emitter.branch(holds, yes, no, &[]);
             }
         }
     }
 
-    /// One word is equal to itself, and different tags are different values. The rest takes a call.
-    fn equal_values(&mut self, same_word: Value, words: &[Value]) -> Value {
+    fn same_tag(&mut self, words: &[Value]) -> Value {
         let tags = [self.emitter.tag(words[0]), self.emitter.tag(words[1])];
-        let same_tag = self.emitter.builder.ins().icmp(IntCC::Equal, tags[0], tags[1]);
+        self.emitter.builder.ins().icmp(IntCC::Equal, tags[0], tags[1])
+    }
+
+    /// One word is equal to itself, and different tags are different values. The rest takes a call.
+    fn equal_values(&mut self, words: &[Value]) -> Value {
+        let same_word = self.emitter.builder.ins().icmp(IntCC::Equal, words[0], words[1]);
+        let same_tag = self.same_tag(words);
         let undecided = self.emitter.builder.ins().bxor(same_tag, same_word);
         let answer =
             self.emitter.builder.ins().uextend(cranelift_codegen::ir::types::I64, same_word);

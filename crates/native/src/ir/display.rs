@@ -46,6 +46,7 @@ impl Names<'_> {
     fn function(&self, id: FunctionId) -> String {
         match self.functions[id.index()].role {
             Role::Operation(symbol) => self.printer.label(symbol.into()).to_owned(),
+            Role::Attempt(symbol) => format!("{}?", self.printer.label(symbol.into())),
             Role::Thunk(symbol) => format!("{}#{}", self.printer.label(symbol.into()), id.index()),
         }
     }
@@ -100,6 +101,7 @@ impl Names<'_> {
                 blueprint.index(),
                 self.list(&[*tuple])
             ),
+            Op::Allow => "allow".to_owned(),
             Op::Step => "step".to_owned(),
         }
     }
@@ -112,6 +114,10 @@ impl Names<'_> {
                 format!("tail call {}({operands})", self.function(*function))
             }
             Exit::Stuck { .. } => format!("stuck {operands}"),
+            Exit::Peek { yes, no, .. } => {
+                format!("if evaluated({operands}) b{} else b{}", yes.index(), no.index())
+            }
+            Exit::Spend { yes, no } => format!("if allowed b{} else b{}", yes.index(), no.index()),
             Exit::Jump(target) => format!("jump b{}", target.index()),
             Exit::Switch { cases, otherwise, .. } => {
                 let cases: String = cases
@@ -121,7 +127,11 @@ impl Names<'_> {
                 format!("switch {operands}: {cases}else b{}", otherwise.index())
             }
             Exit::Compare { test, yes, no, .. } => {
-                let test = if *test == Test::SameNode { "same" } else { "equal" };
+                let test = match test {
+                    Test::SameNode => "same",
+                    Test::SameTag => "same_tag",
+                    Test::EqualValue => "equal",
+                };
                 format!("if {test}({operands}) b{} else b{}", yes.index(), no.index())
             }
         }

@@ -1,7 +1,7 @@
 //! The intermediate code: functions over words, with evaluation and allocation made explicit.
 //!
 //! The blocks of a function form no cycle, and each comes before its successors; a loop is a tail
-//! call. A variable is set once. Only [`Op::Force`] changes one, from a thunk to that thunk's value.
+//! call. A variable is set once. Only [`Op::Force`] and [`Exit::Peek`] change one, from a thunk to that thunk's value.
 
 mod display;
 mod forces;
@@ -54,13 +54,22 @@ pub(crate) struct Function {
     pub(crate) may_return_thunk: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     /// Takes the arguments of a call, the needed ones evaluated.
     Operation(Symbol),
     /// Takes a thunk for a call of this operation. It loads all that the thunk captured before it
     /// allocates or calls, since the collector does not keep that.
     Thunk(Symbol),
+    /// Takes the arguments of a call as they are, and forces nothing.
+    Attempt(Symbol),
+}
+
+impl Role {
+    pub(crate) fn symbol(self) -> Symbol {
+        let (Self::Operation(symbol) | Self::Thunk(symbol) | Self::Attempt(symbol)) = self;
+        symbol
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -101,6 +110,8 @@ pub(crate) enum Op {
     },
     /// Counts one rewrite step against the budget.
     Step,
+    /// Fills the allowance that attempts draw on.
+    Allow,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -119,6 +130,17 @@ pub(crate) enum Exit {
         unevaluated: usize,
     },
     Jump(BlockId),
+    /// Goes to `yes` if a variable is a value or an evaluated thunk, which it then replaces by its value.
+    Peek {
+        var: Operand,
+        yes: BlockId,
+        no: BlockId,
+    },
+    /// Goes to `yes` if anything is left of the allowance, and takes one from it.
+    Spend {
+        yes: BlockId,
+        no: BlockId,
+    },
     /// Goes on by the tag of a value.
     Switch {
         on: Operand,
@@ -137,6 +159,7 @@ pub(crate) enum Exit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Test {
     SameNode,
+    SameTag,
     /// For two head normal forms. It evaluates as much more as it needs.
     EqualValue,
 }
@@ -156,7 +179,7 @@ impl Op {
                 vars(&cells.iter().flat_map(|cell| cell.words.clone()).collect::<Vec<_>>(), visit)
             }
             Self::Call { arguments, .. } => vars(arguments, visit),
-            Self::Step => {}
+            Self::Step | Self::Allow => {}
         }
     }
 
@@ -167,7 +190,7 @@ impl Op {
                 visit(*to)
             }
             Self::Allocate(cells) => cells.iter().for_each(|cell| visit(cell.to)),
-            Self::Force(_) | Self::Step => {}
+            Self::Force(_) | Self::Step | Self::Allow => {}
         }
     }
 }
@@ -176,11 +199,12 @@ impl Exit {
     pub(crate) fn operands(&self) -> &[Operand] {
         match self {
             Self::Return { value: operand, .. }
+            | Self::Peek { var: operand, .. }
             | Self::Stuck { call: operand, .. }
             | Self::Switch { on: operand, .. } => std::slice::from_ref(operand),
             Self::TailCall { arguments, .. } => arguments,
             Self::Compare { operands, .. } => operands,
-            Self::Jump(_) => &[],
+            Self::Jump(_) | Self::Spend { .. } => &[],
         }
     }
 
@@ -191,7 +215,9 @@ impl Exit {
             Self::Switch { cases, otherwise, .. } => {
                 cases.iter().map(|case| case.1).chain([*otherwise]).collect()
             }
-            Self::Compare { yes, no, .. } => vec![*yes, *no],
+            Self::Compare { yes, no, .. }
+            | Self::Peek { yes, no, .. }
+            | Self::Spend { yes, no } => vec![*yes, *no],
             Self::Return { .. } | Self::TailCall { .. } | Self::Stuck { .. } => Vec::new(),
         }
     }
@@ -203,7 +229,9 @@ impl Exit {
             Self::Switch { cases, otherwise, .. } => {
                 cases.iter_mut().map(|case| &mut case.1).chain([otherwise]).for_each(update)
             }
-            Self::Compare { yes, no, .. } => [yes, no].into_iter().for_each(update),
+            Self::Compare { yes, no, .. }
+            | Self::Peek { yes, no, .. }
+            | Self::Spend { yes, no } => [yes, no].into_iter().for_each(update),
             Self::Return { .. } | Self::TailCall { .. } | Self::Stuck { .. } => {}
         }
     }

@@ -1,5 +1,5 @@
-//! Code for expressions. What is certainly needed is evaluated at once; any other call becomes one
-//! thunk, together with all that only it uses.
+//! Code for expressions. What is certainly needed is evaluated at once; a cheap call is attempted;
+//! any other becomes one thunk, together with all that only it uses.
 
 use indexmap::{IndexMap, IndexSet};
 use osier_graph_core::Symbol;
@@ -7,7 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::Unit;
 use super::expression::{Expression, ExpressionId};
-use crate::ir::{Block, BlockId, Cell, Exit, Op, Operand, Var};
+use crate::engine::Metering;
+use crate::ir::{Block, BlockId, Cell, Exit, Op, Operand, Role, Var};
 use crate::layout::Shape;
 use crate::word::{Tag, Word};
 
@@ -25,6 +26,8 @@ pub(super) struct Scope(usize);
 /// A function whose blocks are being written, each after all of its predecessors.
 pub(super) struct Body<'u, 'p> {
     pub(super) unit: &'u mut Unit<'p>,
+    /// In an attempt, the block that gives up and returns a thunk.
+    pub(super) give_up: Option<BlockId>,
     blocks: Vec<Block>,
     ops: Vec<Op>,
     /// The place in `blocks` of each block that has been entered.
@@ -42,6 +45,7 @@ impl<'u, 'p> Body<'u, 'p> {
         let (blocks, ops, targets, known, needed, shared) = Default::default();
         Self {
             unit,
+            give_up: None,
             blocks,
             ops,
             places: vec![Some(BlockId::new(0))],
@@ -76,6 +80,13 @@ impl<'u, 'p> Body<'u, 'p> {
         self.known.truncate(scope.0);
         self.places[block.index()] = Some(BlockId::new(self.blocks.len()));
         self.targets.contains(&block)
+    }
+
+    /// Ends the current block, and goes on in the new one that `exit` is given.
+    pub(super) fn then(&mut self, exit: impl FnOnce(BlockId) -> Exit) {
+        let next = self.new_block();
+        self.exit(exit(next));
+        self.enter(next, self.scope());
     }
 
     pub(super) fn push(&mut self, op: Op) {
@@ -124,10 +135,13 @@ impl<'u, 'p> Body<'u, 'p> {
         self.plan(&[id]);
         self.needed.remove(&id);
         let exit = match self.unit.expressions[id].clone() {
-            Expression::Call(symbol, arguments) if !self.is_built(id) => Exit::TailCall {
-                arguments: self.arguments(symbol, &arguments),
-                function: self.unit.operation(symbol),
-            },
+            Expression::Call(symbol, arguments) if !self.is_built(id) => {
+                let role = if self.give_up.is_some() { Role::Attempt } else { Role::Operation };
+                Exit::TailCall {
+                    arguments: self.parts(&arguments),
+                    function: self.unit.function(role(symbol)),
+                }
+            }
             _ => Exit::Return { value: self.build(id), evaluated: self.is_evaluated(id) },
         };
         self.needed.clear();
@@ -157,20 +171,13 @@ impl<'u, 'p> Body<'u, 'p> {
                 pending.extend(self.unit.expressions[id].parts());
             }
         }
-        pending.extend(roots);
+        pending.extend(roots.iter().filter(|_| self.give_up.is_none()));
         while let Some(id) = pending.pop() {
             if let Expression::Call(symbol, arguments) = &self.unit.expressions[id]
                 && !self.is_built(id)
                 && !self.needed.contains(&id)
             {
-                let needed = self.unit.strictness.needed(*symbol);
-                pending.extend(
-                    arguments
-                        .iter()
-                        .enumerate()
-                        .filter(|&(index, _)| needed.contains(index))
-                        .map(|(_, id)| id),
-                );
+                pending.extend(self.unit.strictness.needed(*symbol).select(arguments));
             }
             self.needed.insert(id);
         }
@@ -178,18 +185,46 @@ impl<'u, 'p> Body<'u, 'p> {
 
     fn evaluate(&mut self, id: ExpressionId) -> Operand {
         let operand = match self.unit.expressions[id].clone() {
-            Expression::Call(symbol, arguments) if !self.is_built(id) => {
-                let (arguments, to) = (self.arguments(symbol, &arguments), self.new_var());
-                let function = self.unit.operation(symbol);
-                self.push(Op::Call { to, function, arguments });
-                Operand::Var(to)
+            Expression::Call(symbol, arguments) if !self.is_built(id) && self.give_up.is_none() => {
+                self.call(Role::Operation(symbol), &arguments)
             }
             _ => self.build(id),
         };
-        if !self.is_evaluated(id) {
-            self.ops.extend(operand.var().map(Op::Force));
+        match self.give_up {
+            _ if self.is_evaluated(id) => {}
+            Some(no) => self.then(|yes| Exit::Peek { var: operand, yes, no }),
+            None => self.ops.extend(operand.var().map(Op::Force)),
         }
         self.bind(id, operand, true)
+    }
+
+    fn call(&mut self, role: Role, arguments: &[ExpressionId]) -> Operand {
+        let (arguments, to, function) =
+            (self.parts(arguments), self.new_var(), self.unit.function(role));
+        if matches!(role, Role::Attempt(_)) && self.give_up.is_none() {
+            self.push(Op::Allow);
+        }
+        self.push(Op::Call { to, function, arguments });
+        Operand::Var(to)
+    }
+
+    /// Whether a call is cheap, and so is every call that it needs and that is still to be evaluated.
+    fn is_worth_attempting(&self, id: ExpressionId) -> bool {
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![id];
+        while let Some(id) = pending.pop() {
+            if let Expression::Call(symbol, arguments) = &self.unit.expressions[id]
+                && !self.is_evaluated(id)
+                && !self.needed.contains(&id)
+                && seen.insert(id)
+            {
+                if !self.unit.calls.is_cheap(*symbol) {
+                    return false;
+                }
+                pending.extend(self.unit.strictness.needed(*symbol).select(arguments));
+            }
+        }
+        self.unit.metering != Metering::Exact
     }
 
     /// A part of a new node or call: evaluated if it is needed anyway, and otherwise just built.
@@ -207,16 +242,6 @@ impl<'u, 'p> Body<'u, 'p> {
         ids.iter().map(|&id| self.part(id)).collect()
     }
 
-    fn arguments(&mut self, symbol: Symbol, ids: &[ExpressionId]) -> Vec<Operand> {
-        let needed = self.unit.strictness.needed(symbol);
-        debug_assert!(
-            ids.iter()
-                .enumerate()
-                .all(|(index, id)| !needed.contains(index) || self.needed.contains(id))
-        );
-        self.parts(ids)
-    }
-
     /// The word for an expression, which may be a thunk.
     pub(super) fn build(&mut self, id: ExpressionId) -> Operand {
         if let Some(&operand) = self.known.get(&(id, Stage::Built)) {
@@ -226,11 +251,15 @@ impl<'u, 'p> Body<'u, 'p> {
             Expression::Parameter(_) => unreachable!("parameters are bound on entry"),
             Expression::Constant(word) => (Operand::Constant(word), true),
             Expression::Field(parent, index) => {
-                (self.field(self.known[&(parent, Stage::Evaluated)], index), false)
+                let parent = self.evaluate(parent);
+                (self.field(parent, index), false)
             }
             Expression::Node(label, parts) => {
                 let (words, tag) = (self.parts(&parts), self.unit.layout.tag(Shape::Node(label)));
                 (self.allocate(tag, words), true)
+            }
+            Expression::Call(symbol, arguments) if self.is_worth_attempting(id) => {
+                (self.call(Role::Attempt(symbol), &arguments), false)
             }
             Expression::Call(symbol, arguments) => (self.suspend(id, symbol, arguments), false),
             Expression::Blueprint(blueprint, holes) => {
@@ -238,13 +267,13 @@ impl<'u, 'p> Body<'u, 'p> {
                     (self.parts(&holes), self.unit.layout.tag(Shape::Tuple(holes.len())));
                 let (tuple, to) = (self.allocate(tag, words), self.new_var());
                 self.push(Op::Instantiate { to, blueprint, tuple });
-                (Operand::Var(to), false)
+                (Operand::Var(to), true)
             }
         };
         self.bind(id, operand, evaluated)
     }
 
-    fn suspend(
+    pub(super) fn suspend(
         &mut self,
         call: ExpressionId,
         symbol: Symbol,

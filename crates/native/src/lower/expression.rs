@@ -1,12 +1,13 @@
 //! What rules match and build, as one acyclic graph of expressions.
 
 use indexmap::IndexSet;
-use osier_graph_core::{Graph, Label, NodeId, Symbol};
+use osier_graph_core::{Graph, Label, Symbol};
 use osier_tgrs_actions::Template;
 use rustc_hash::FxBuildHasher;
 
 use super::Unit;
-use crate::layout::BlueprintId;
+use crate::engine::Metering;
+use crate::layout::{BlueprintId, Shape};
 use crate::word::Word;
 
 /// The most nodes of a template that become code, constant terms apart. A larger one is copied from a
@@ -20,13 +21,13 @@ osier_graph_core::index_type! {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Expression {
     Parameter(usize),
-    /// A successor of a matched node.
+    /// A successor of a matched node, or a part of a tuple.
     Field(ExpressionId, usize),
     Constant(Word),
     /// A new node that is in head normal form.
     Node(Label, Vec<ExpressionId>),
     Call(Symbol, Vec<ExpressionId>),
-    /// A copy of a blueprint, with what fills its holes.
+    /// The tuple of roots of a copy of a blueprint, with what fills its holes.
     Blueprint(BlueprintId, Vec<ExpressionId>),
 }
 
@@ -86,11 +87,7 @@ impl Unit<'_> {
         if constants.iter().filter(|constant| constant.is_none()).count() > MAX_NODES
             || !graph.is_acyclic()
         {
-            return graph
-                .roots()
-                .iter()
-                .map(|&root| self.blueprint_of(template, root, image))
-                .collect();
+            return self.blueprint_of(template, image);
         }
         let mut ids = vec![None; graph.node_count()];
         for node in graph.postorder(graph.all_roots()) {
@@ -116,13 +113,29 @@ impl Unit<'_> {
         graph.roots().iter().filter_map(|root| ids[root.index()]).collect()
     }
 
+    /// Notes the value of an operation with no arguments whose first rule gives a constant term.
+    pub(super) fn fold_constant(&mut self, operation: Symbol) {
+        let system = self.program.system();
+        let rule = system.rules_for(operation)[0];
+        if self.metering != Metering::Exact
+            && operation.arity() == 0
+            && system.rule(rule).conditions().is_empty()
+        {
+            let graph = self.calls.result(rule).graph().clone();
+            let value = self.constants_of(&graph)[graph.roots()[0].index()];
+            self.constants.extend(value.map(|word| (operation, word)));
+        }
+    }
+
     /// The word of each node that unfolds to a finite term of constructors, if one copy serves all.
     fn constants_of(&mut self, graph: &Graph) -> Vec<Option<Word>> {
         let mut constants = vec![None; graph.node_count()];
         if !self.layout.has_identity() {
             for node in graph.postorder(graph.all_roots()) {
                 let label = graph.label(node);
-                if !label.is_unlabelled() && self.program.tree(label).is_none() {
+                if let Some(&word) = label.symbol().and_then(|symbol| self.constants.get(&symbol)) {
+                    constants[node.index()] = Some(word);
+                } else if !label.is_unlabelled() && self.program.tree(label).is_none() {
                     let fields: Option<_> = graph
                         .successors(node)
                         .iter()
@@ -136,26 +149,24 @@ impl Unit<'_> {
         constants
     }
 
-    fn blueprint_of(
-        &mut self,
-        template: &Template,
-        root: NodeId,
-        image: &[ExpressionId],
-    ) -> ExpressionId {
-        if let Some(left) = template.matched(root) {
-            return image[left.index()];
-        }
-        let (graph, renaming) = template.graph().subgraph(&[root]);
-        let mut fields = vec![None; graph.node_count()];
-        let mut holes = Vec::new();
-        for node in template.graph().nodes() {
-            if let Some((left, copy)) = template.matched(node).zip(renaming.get(node)) {
-                fields[copy.index()] = Some(holes.len());
-                holes.push(image[left.index()]);
-            }
-        }
-        let blueprint = self.blueprint(&graph, |node| fields[node.index()]);
-        let id = self.layout.add_blueprint(blueprint);
-        self.expressions.add(Expression::Blueprint(id, holes))
+    fn blueprint_of(&mut self, template: &Template, image: &[ExpressionId]) -> Vec<ExpressionId> {
+        let graph = template.graph();
+        let holes: IndexSet<_> = graph.nodes().filter_map(|node| template.matched(node)).collect();
+        let hole = |node| holes.get_index_of(&template.matched(node)?);
+        let mut blueprint = self.blueprint(graph, hole);
+        // The roots come back in one tuple, so that the two sides of a condition keep what they share.
+        let (first, roots) = (blueprint.words.len(), graph.roots());
+        blueprint
+            .holes
+            .extend((first..).zip(roots).filter_map(|(place, &root)| Some((place, hole(root)?))));
+        blueprint.words.append(&mut blueprint.roots);
+        blueprint.roots.push(Word::new(self.layout.tag(Shape::Tuple(roots.len())), first));
+        let holes = holes.iter().map(|left| image[left.index()]).collect();
+        let tuple = self
+            .expressions
+            .add(Expression::Blueprint(self.layout.add_blueprint(blueprint), holes));
+        (0..roots.len())
+            .map(|index| self.expressions.add(Expression::Field(tuple, index)))
+            .collect()
     }
 }

@@ -1,7 +1,11 @@
 //! Definitional trees to intermediate code.
 //!
 //! [`tree`] turns the branches into control flow. [`expression`] holds what rules match and build,
-//! and [`body`] decides for each expression whether it is evaluated at once or suspended.
+//! and [`body`] decides for each expression whether it is evaluated at once, attempted or suspended.
+//!
+//! An *attempt* is a second function for a cheap operation, used in place of a thunk. It makes the
+//! steps that it can without forcing anything, up to a fixed allowance, and where it cannot go on it
+//! returns a thunk for what is left. So it always ends, and wastes at most the allowance.
 
 mod body;
 mod expression;
@@ -13,6 +17,8 @@ use osier_strategies::tree::Branch;
 use osier_tgrs_actions::Semantics;
 use rustc_hash::FxHashMap;
 
+use crate::calls::Calls;
+use crate::engine::Metering;
 use crate::ir::{Function, FunctionId, Role};
 use crate::layout::{Blueprint, Layout, Shape};
 use crate::strictness::Strictness;
@@ -26,7 +32,7 @@ const MAX_BRANCHES: usize = 200_000;
 
 /// A function that has a number but no code yet.
 enum Task {
-    Operation(Symbol),
+    Tree(Role),
     /// Evaluates a call, given a thunk that holds the `captured` parts of it.
     Thunk {
         call: ExpressionId,
@@ -39,17 +45,20 @@ pub(crate) struct Unit<'p> {
     pub(crate) functions: Vec<Function>,
     pub(crate) layout: Layout,
     program: &'p Program,
-    count_steps: bool,
+    metering: Metering,
+    calls: Calls<'p>,
     strictness: Strictness<'p>,
     expressions: Expressions,
-    operations: FxHashMap<Symbol, FunctionId>,
+    operations: FxHashMap<Role, FunctionId>,
+    /// The operations that always give one constant term.
+    constants: FxHashMap<Symbol, Word>,
     /// For each operation, the thunk that captures just its arguments.
     plain_thunks: FxHashMap<Symbol, Tag>,
     tasks: Vec<(FunctionId, Task)>,
 }
 
 impl<'p> Unit<'p> {
-    pub(crate) fn new(program: &'p Program, options: Options) -> Self {
+    pub(crate) fn new(program: &'p Program, options: Options, metering: Metering) -> Self {
         let system = program.system();
         let branches = || {
             system
@@ -70,7 +79,9 @@ impl<'p> Unit<'p> {
             functions: Vec::new(),
             layout,
             program,
-            count_steps: options.count_steps,
+            metering,
+            calls: Calls::new(program),
+            constants: FxHashMap::default(),
             strictness: Strictness::new(program),
             expressions: Expressions::new(holds_terms),
             operations: FxHashMap::default(),
@@ -93,16 +104,22 @@ impl<'p> Unit<'p> {
                 new.push(operation);
             }
         }
-        self.strictness.extend(new);
+        for group in self.calls.extend(new) {
+            self.strictness.analyse(&group, &self.calls);
+            if let [operation] = group[..] {
+                self.fold_constant(operation);
+            }
+        }
         while let Some((id, task)) = self.tasks.pop() {
             budget.poll()?;
             let blocks = match task {
-                Task::Operation(symbol) => {
+                Task::Tree(role) => {
+                    let symbol = role.symbol();
                     let tree = program.tree(symbol).expect("an operation has a tree");
                     if tree.branches().len() > MAX_BRANCHES {
                         return Err(Unsupported::TooLarge(symbol).into());
                     }
-                    tree::lower(Body::new(self, symbol.arity()), tree)
+                    tree::lower(Body::new(self, symbol.arity()), tree, role)
                 }
                 Task::Thunk { call, captured } => Body::new(self, 1).thunk(call, &captured),
             };
@@ -123,12 +140,13 @@ impl<'p> Unit<'p> {
         id
     }
 
-    fn operation(&mut self, symbol: Symbol) -> FunctionId {
-        if let Some(&id) = self.operations.get(&symbol) {
+    /// The function of an operation, or of an attempt at it.
+    fn function(&mut self, role: Role) -> FunctionId {
+        if let Some(&id) = self.operations.get(&role) {
             return id;
         }
-        let id = self.schedule(Role::Operation(symbol), symbol.arity(), Task::Operation(symbol));
-        self.operations.insert(symbol, id);
+        let id = self.schedule(role, role.symbol().arity(), Task::Tree(role));
+        self.operations.insert(role, id);
         id
     }
 
@@ -152,12 +170,13 @@ impl<'p> Unit<'p> {
         tag
     }
 
-    /// The cells for a graph, with a thunk for each call. No root may be a `hole`.
+    /// The cells for a graph, with a thunk for each call.
     pub(crate) fn blueprint(
         &mut self,
         graph: &Graph,
         hole: impl Fn(NodeId) -> Option<usize>,
     ) -> Blueprint {
+        self.layout.has_cycles |= !graph.is_acyclic();
         let mut size = 0;
         let mut word_of = |node| {
             let tag = match self.program.tree(graph.label(node)) {

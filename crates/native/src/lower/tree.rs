@@ -6,7 +6,8 @@ use osier_tgrs_actions::{Condition, Relation, RuleId, Template};
 
 use super::body::{Body, Scope};
 use super::expression::{Expression, ExpressionId};
-use crate::ir::{Block, BlockId, Exit, Op, Operand, Test, Var};
+use crate::engine::Metering;
+use crate::ir::{Block, BlockId, Exit, Op, Operand, Role, Test, Var};
 use crate::layout::Shape;
 
 /// The largest constant term that a condition is tested against branch by branch, like a pattern.
@@ -31,17 +32,33 @@ struct Lowering<'u, 'p> {
     tasks: Vec<Task>,
 }
 
-pub(super) fn lower<'p>(mut body: Body<'_, 'p>, tree: &'p DefinitionalTree) -> Vec<Block> {
+pub(super) fn lower<'p>(
+    mut body: Body<'_, 'p>,
+    tree: &'p DefinitionalTree,
+    role: Role,
+) -> Vec<Block> {
+    let is_attempt = matches!(role, Role::Attempt(_));
     let symbol = tree.symbol();
     let needed = body.unit.strictness.needed(symbol);
     let mut parameters = Vec::new();
     for index in 0..symbol.arity() {
         parameters.push(body.unit.expressions.add(Expression::Parameter(index)));
-        body.bind(parameters[index], Operand::Var(Var::new(index)), needed.contains(index));
+        body.bind(
+            parameters[index],
+            Operand::Var(Var::new(index)),
+            needed.contains(index) && !is_attempt,
+        );
     }
     let (scope, stuck) = (body.scope(), body.new_block());
     let call = body.unit.expressions.add(Expression::Call(symbol, parameters.clone()));
     let slots = std::iter::once(call).chain(parameters.iter().copied()).collect();
+
+    if is_attempt {
+        body.give_up = Some(stuck);
+        if body.unit.calls.of_operation(symbol).next().is_some() {
+            body.then(|yes| Exit::Spend { yes, no: stuck });
+        }
+    }
 
     let mut lowering = Lowering { body, tree, slots, tasks: Vec::new() };
     lowering.branch(DefinitionalTree::ROOT, stuck);
@@ -60,7 +77,13 @@ pub(super) fn lower<'p>(mut body: Body<'_, 'p>, tree: &'p DefinitionalTree) -> V
     }
 
     let mut body = lowering.body;
-    if body.enter(stuck, scope) {
+    if !body.enter(stuck, scope) {
+        return body.finish();
+    }
+    if is_attempt {
+        let value = body.suspend(call, symbol, parameters);
+        body.exit(Exit::Return { value, evaluated: false });
+    } else {
         let unevaluated =
             parameters.iter().rposition(|&id| !body.is_evaluated(id)).map_or(0, |last| last + 1);
         let words = parameters.iter().map(|&id| body.build(id)).collect();
@@ -83,13 +106,6 @@ impl Lowering<'_, '_> {
         let block = self.body.new_block();
         self.tasks.push(Task { branch, block, scope: self.body.scope(), fail, matched });
         block
-    }
-
-    /// Ends the current block, and goes on in the new one that `exit` is given.
-    fn then(&mut self, exit: impl FnOnce(BlockId) -> Exit) {
-        let next = self.body.new_block();
-        self.body.exit(exit(next));
-        self.body.enter(next, self.body.scope());
     }
 
     fn branch(&mut self, mut id: BranchId, mut fail: BlockId) {
@@ -140,7 +156,7 @@ impl Lowering<'_, '_> {
         let operands = nodes.map(|node| self.body.build(node));
         let yes = self.schedule(same, fail, None);
         if !nodes.iter().all(|&node| self.body.is_evaluated(node)) {
-            self.then(|no| Exit::Compare { test: Test::SameNode, operands, yes, no });
+            self.body.then(|no| Exit::Compare { test: Test::SameNode, operands, yes, no });
         }
         let operands = self.body.values(nodes);
         let no = self.schedule(different, fail, None);
@@ -158,10 +174,10 @@ impl Lowering<'_, '_> {
         for condition in self.body.unit.program.system().rule(rule).conditions() {
             self.condition(condition, &image, fail, alternative.take());
         }
-        if self.body.unit.count_steps {
+        if self.body.unit.metering != Metering::None && self.body.give_up.is_none() {
             self.body.push(Op::Step);
         }
-        let result = self.body.unit.strictness.result(rule).clone();
+        let result = self.body.unit.calls.result(rule).clone();
         let result = self.body.unit.expressions_of(&result, &image)[0];
         self.body.result(result);
     }
@@ -196,9 +212,18 @@ impl Lowering<'_, '_> {
                 yes,
                 no,
             ),
-            None => self.body.exit(Exit::Compare { test: Test::EqualValue, operands, yes, no }),
+            None => self.compare(operands, yes, no),
         }
         self.body.enter(holds, scope);
+    }
+
+    /// An attempt decides only what the heads show, since the rest may need forcing.
+    fn compare(&mut self, operands: [Operand; 2], yes: BlockId, no: BlockId) {
+        let Some(give_up) = self.body.give_up else {
+            return self.body.exit(Exit::Compare { test: Test::EqualValue, operands, yes, no });
+        };
+        self.body.then(|no| Exit::Compare { test: Test::SameNode, operands, yes, no });
+        self.body.exit(Exit::Compare { test: Test::SameTag, operands, yes: give_up, no });
     }
 
     fn is_small_constant(&self, template: &Template, root: NodeId) -> bool {
@@ -236,7 +261,7 @@ impl Lowering<'_, '_> {
                 (unit.expressions.add(Expression::Field(subject, index)), field)
             }));
             let test = |next| Exit::Switch { on, cases: vec![(tag, next)], otherwise: no };
-            if pending.is_empty() { self.body.exit(test(yes)) } else { self.then(test) }
+            if pending.is_empty() { self.body.exit(test(yes)) } else { self.body.then(test) }
         }
     }
 }

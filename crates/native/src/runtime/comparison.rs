@@ -3,6 +3,9 @@
 //! Cycles and sharing need a record of the pairs already met, but keeping one costs many times the
 //! comparison itself. So it is kept only in short spells, which go on for as long as they find pairs
 //! again (the interleaving of Adams and Dybvig). The time stays near-linear.
+//!
+//! Going round a cycle twice can change which thunk is met next, and that one may have no value. So
+//! where there can be cycles, the record is kept all the time and survives collections.
 
 use osier_graph_core::{Budget, Label, Limit};
 use rustc_hash::FxHashMap;
@@ -19,6 +22,8 @@ const CAREFUL_SPELL: u32 = 32;
 #[derive(Default)]
 pub(super) struct Comparisons {
     pending: Vec<[Word; 2]>,
+    /// The pairs from which a record is made again after a collection.
+    assumed: Vec<[Word; 2]>,
     waiting: Vec<Comparison>,
     /// The entries in the records of the waiting comparisons.
     recorded: usize,
@@ -32,6 +37,8 @@ struct Comparison {
     /// A union-find forest of the cells assumed equal, valid until the next collection.
     parents: FxHashMap<usize, usize>,
     collections: u64,
+    /// Where its part of [`Comparisons::assumed`] starts.
+    assumed: usize,
 }
 
 impl Comparisons {
@@ -41,17 +48,21 @@ impl Comparisons {
             count: 0,
             parents: FxHashMap::default(),
             collections: 0,
+            assumed: self.assumed.len(),
         });
         self.pending.push([left, right]);
     }
 
     pub(super) fn roots(&mut self) -> impl Iterator<Item = &mut Word> {
-        self.pending.iter_mut().flatten()
+        self.pending.iter_mut().chain(&mut self.assumed).flatten()
     }
 
     /// The memory in use, in words.
     pub(super) fn words(&self) -> usize {
-        (size_of_val(&self.pending[..]) + size_of_val(&self.waiting[..])) / size_of::<Word>()
+        (size_of_val(&self.pending[..])
+            + size_of_val(&self.assumed[..])
+            + size_of_val(&self.waiting[..]))
+            / size_of::<Word>()
             + 4 * self.recorded
     }
 
@@ -68,7 +79,11 @@ impl Comparisons {
             != heap.history.collections
         {
             comparison.parents.clear();
+            self.assumed[comparison.assumed..]
+                .iter()
+                .for_each(|&[left, right]| _ = comparison.unite(left, right));
         }
+        let mut equal = true;
         while self.pending.len() > comparison.base
             && let Some(pair) = self.pending.pop()
         {
@@ -84,32 +99,44 @@ impl Comparisons {
             }
             let label = layout.label(left);
             if left.tag() != right.tag() || label == Label::Blank {
-                self.pending.truncate(comparison.base);
-                return Ok(Word(0));
+                equal = false;
+                break;
             }
-            if comparison.is_new(left, right) {
+            let is_new = if layout.has_cycles {
+                comparison.unite(left, right)
+            } else {
+                comparison.sample(left, right)
+            };
+            if is_new {
+                self.assumed.extend(layout.has_cycles.then_some([left, right]));
                 let fields =
                     heap.fields(left, label.arity()).iter().zip(heap.fields(right, label.arity()));
                 self.pending.extend(fields.rev().map(|(&left, &right)| [left, right]));
             }
             budget.work(1)?;
         }
-        Ok(Word(1))
+        self.pending.truncate(comparison.base);
+        self.assumed.truncate(comparison.assumed);
+        Ok(Word(equal.into()))
     }
 }
 
 impl Comparison {
-    /// Whether the successors of a pair still have to be compared.
+    /// As [`Self::unite`] during a careful spell; otherwise every pair counts as new.
     #[inline]
-    fn is_new(&mut self, left: Word, right: Word) -> bool {
+    fn sample(&mut self, left: Word, right: Word) -> bool {
         self.count = (self.count + 1) % (QUICK_SPELL + CAREFUL_SPELL);
-        if self.count < QUICK_SPELL {
-            return true;
-        }
-        let (left, right) = (self.find(left.index()), self.find(right.index()));
-        if left == right {
+        let is_new = self.count < QUICK_SPELL || self.unite(left, right);
+        if !is_new {
             self.count = QUICK_SPELL;
-        } else {
+        }
+        is_new
+    }
+
+    /// Assumes that two cells are equal, and says whether that is new.
+    fn unite(&mut self, left: Word, right: Word) -> bool {
+        let (left, right) = (self.find(left.index()), self.find(right.index()));
+        if left != right {
             self.parents.insert(left, right);
         }
         left != right

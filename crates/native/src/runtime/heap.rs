@@ -24,6 +24,8 @@ pub(crate) enum Register {
     StackLimit,
     /// The steps that may be made before the budget is asked again.
     Fuel,
+    /// The calls that the attempt under way may still make.
+    Allowance,
     /// Cells from this index on are old.
     FirstOld,
     /// The address of [`Image::thunk_code`](super::Image::thunk_code).

@@ -156,8 +156,8 @@ impl<'a> Machine<'a> {
         second: Word,
     ) -> Result<Word, Limit> {
         match service {
-            // SAFETY: the caller's promise about `frame` is handed on.
             Service::Collect => {
+                // SAFETY: the caller's promise about `frame` is handed on.
                 return unsafe { self.make_room(first.0 as usize, frame) }
                     .map(|free| Word(free as u64));
             }
