@@ -127,7 +127,7 @@ impl<'p> Coverage<'p> {
                     }
                 }
                 Action::Redirect { from, to } => {
-                    drop(self.sorts.union(places[from.index()], places[to.index()]))
+                    self.sorts.union(places[from.index()], places[to.index()]);
                 }
             }
         }

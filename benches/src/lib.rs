@@ -1,0 +1,13 @@
+//! Generated inputs: random ones for the properties of every crate, and scalable ones for the
+//! benchmarks and the tests of depth.
+
+#![forbid(unsafe_code)]
+
+mod dice;
+mod graphs;
+mod programs;
+pub mod workloads;
+
+pub use dice::{Dice, check};
+pub use graphs::{random_graph, shuffled, test_signature};
+pub use programs::{Features, random_program};

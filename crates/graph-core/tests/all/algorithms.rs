@@ -1,0 +1,174 @@
+//! Traversals, isomorphism and garbage, each against its definition.
+
+use std::hash::{BuildHasher, RandomState};
+use std::time::Duration;
+
+use osier_benches::{Dice, check, random_graph, shuffled, test_signature};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Cancellation, Graph, Limit, NamedGraph, NodeId};
+use petgraph::visit::{EdgeRef, IntoEdgesDirected};
+use quickcheck::TestResult;
+
+fn live_graph(dice: &mut Dice, most: usize) -> Graph {
+    let mut graph = random_graph(dice, &test_signature(), most, true);
+    graph.collect_garbage();
+    shuffled(dice, &graph)
+}
+
+/// The nodes at the end of a path of one edge or more.
+fn descendants(graph: &Graph, node: NodeId) -> Vec<NodeId> {
+    let mut found = graph.successors(node).to_vec();
+    for _ in graph.nodes() {
+        found.extend(found.clone().into_iter().flat_map(|node| graph.successors(node)));
+        found.sort();
+        found.dedup();
+    }
+    found
+}
+
+/// Tries every way to extend `map` to a bijection.
+fn isomorphic_by_search(a: &Graph, b: &Graph, map: &[NodeId]) -> bool {
+    if map.len() == a.node_count() {
+        let image =
+            |nodes: &[NodeId]| nodes.iter().map(|node| map[node.index()]).collect::<Vec<_>>();
+        let is_kept = |node: NodeId| {
+            a.label(node) == b.label(map[node.index()])
+                && image(a.successors(node)) == b.successors(map[node.index()])
+        };
+        return map.len() == b.node_count()
+            && image(a.roots()) == b.roots()
+            && a.nodes().all(is_kept);
+    }
+    b.nodes()
+        .any(|node| !map.contains(&node) && isomorphic_by_search(a, b, &[map, &[node]].concat()))
+}
+
+#[test]
+fn canonical_forms_are_equal_exactly_for_isomorphic_graphs() {
+    fn property(mut dice: Dice) {
+        let a = live_graph(&mut dice, 5);
+        let mut b = shuffled(&mut dice, &a);
+        let nodes: Vec<_> = b.nodes().collect();
+        let node = dice.pick(&nodes);
+        if b.label(node).arity() > 0 && dice.chance(70) {
+            b.set_successor(node, 0, dice.pick(&nodes));
+            b.collect_garbage();
+        }
+        let expected = isomorphic_by_search(&a, &b, &[]);
+        assert_eq!(a.is_rooted_isomorphic(&b), expected);
+        let hasher = RandomState::new();
+        assert_eq!(
+            hasher.hash_one(a.canonical_form()) == hasher.hash_one(b.canonical_form()),
+            expected
+        );
+    }
+    check(1000, property as fn(Dice));
+}
+
+#[test]
+fn reachability_cycles_and_components_follow_their_definitions() {
+    fn property(mut dice: Dice) {
+        let graph = random_graph(&mut dice, &test_signature(), 8, true);
+        let graph = shuffled(&mut dice, &graph);
+        let reaches = |a: NodeId, b: NodeId| a == b || descendants(&graph, a).contains(&b);
+        let (root, cyclic) = (graph.roots()[0], graph.cyclic_nodes());
+        let components = graph.components();
+        let component = |node| components.iter().position(|nodes| nodes.contains(&node));
+        for a in graph.nodes() {
+            assert_eq!(graph.reachable([root]).contains(a), reaches(root, a));
+            assert_eq!(
+                graph.postorder([root]).filter(|&node| node == a).count(),
+                usize::from(reaches(root, a))
+            );
+            assert_eq!(cyclic.contains(a), descendants(&graph, a).contains(&a));
+            for b in graph.nodes().filter(|&b| reaches(a, b)) {
+                assert!(
+                    component(b) <= component(a) && (component(a) == component(b)) == reaches(b, a)
+                );
+            }
+        }
+        assert_eq!(graph.is_acyclic(), cyclic.iter().next().is_none());
+    }
+    check(300, property as fn(Dice));
+}
+
+#[test]
+fn collecting_garbage_keeps_just_what_the_roots_reach() {
+    fn property(mut dice: Dice) {
+        let mut before = random_graph(&mut dice, &test_signature(), 10, true);
+        before.set_extra_roots([NodeId::new(dice.below(before.node_count()))]);
+        let mut after = before.clone();
+        let renaming = after.collect_garbage();
+        let live = before.reachable(before.all_roots());
+        assert_eq!(after.node_count(), live.iter().count());
+        assert!(before.all_roots().map(|root| renaming.get(root)).eq(after.all_roots().map(Some)));
+        for node in live.iter() {
+            let moved = renaming.get(node).unwrap();
+            assert_eq!(before.label(node), after.label(moved));
+            assert!(
+                before
+                    .successors(node)
+                    .iter()
+                    .map(|&next| renaming.get(next).unwrap())
+                    .eq(after.successors(moved).iter().copied())
+            );
+        }
+    }
+    check(300, property as fn(Dice));
+}
+
+#[test]
+fn maximal_sharing_keeps_the_term_and_leaves_no_two_equal_subterms() {
+    fn property(mut dice: Dice) -> TestResult {
+        let signature = test_signature();
+        let printer = Printer::new(&signature);
+        let graph = random_graph(&mut dice, &signature, 10, false);
+        let term = |graph: &Graph, node| {
+            printer.term(&graph.subgraph(&[node]).0, u64::MAX).unwrap().to_string()
+        };
+        let shared = graph.maximally_shared().0;
+        let subterms: std::collections::HashSet<_> =
+            shared.nodes().map(|node| term(&shared, node)).collect();
+        TestResult::from_bool(
+            term(&graph, graph.roots()[0]) == term(&shared, shared.roots()[0])
+                && subterms.len() == shared.node_count(),
+        )
+    }
+    check(300, property as fn(Dice) -> TestResult);
+}
+
+#[test]
+fn petgraph_algorithms_run_on_a_graph() {
+    let NamedGraph { graph, .. } = "f(g(k: h(a)), p(k, k))".parse().unwrap();
+    let root = graph.roots()[0];
+    let k = graph.successors(graph.successors(root)[0])[0];
+    assert_eq!(
+        petgraph::algo::dominators::simple_fast(&graph, root).immediate_dominator(k),
+        Some(root)
+    );
+    assert_eq!(petgraph::algo::dijkstra(&graph, root, None, |_| 1)[&k], 2);
+    let both_ways = graph.with_predecessors();
+    assert_eq!(petgraph::algo::toposort(&both_ways, None).unwrap()[0], root);
+    assert_eq!(
+        both_ways
+            .edges_directed(k, petgraph::Incoming)
+            .map(|edge| *edge.weight())
+            .collect::<Vec<_>>(),
+        [0, 0, 1]
+    );
+}
+
+#[test]
+fn a_budget_names_the_limit_that_it_reached() {
+    assert_eq!(Budget::new().with_timeout(Duration::ZERO).step(), Err(Limit::Time));
+    assert_eq!(Budget::new().with_timeout(Duration::MAX).step(), Ok(()));
+    assert_eq!(
+        [10, 11].map(|bytes| Budget::new().with_memory(10).check_memory(bytes)),
+        [Ok(()), Err(Limit::Memory)]
+    );
+    let cancellation = Cancellation::new();
+    let mut budget = Budget::new().with_cancellation(cancellation.clone());
+    assert_eq!(budget.step(), Ok(()));
+    cancellation.cancel();
+    assert_eq!((0..10_000).try_for_each(|_| budget.step()), Err(Limit::Cancelled));
+}

@@ -1,0 +1,4 @@
+//! The tests of `graph-core`, in one binary.
+
+mod algorithms;
+mod notation;

@@ -1,0 +1,31 @@
+//! `cargo xtask`: tasks for working on Osier.
+
+#![forbid(unsafe_code)]
+
+mod bench;
+mod table;
+
+use std::path::Path;
+use std::process::Command;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Runs the benchmarks of every crate, and prints one table
+    Bench(bench::Bench),
+}
+
+fn main() -> anyhow::Result<()> {
+    match Task::parse() {
+        Task::Bench(bench) => bench.run(),
+    }
+}
+
+/// Cargo, at the root of the workspace.
+fn cargo() -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join(".."));
+    command
+}
