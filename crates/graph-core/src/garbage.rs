@@ -1,4 +1,4 @@
-//! Making a graph smaller: dropping what no root reaches, and merging equal subterms.
+//! Making a graph smaller: dropping what no root reaches, and merging nodes.
 
 use std::collections::hash_map::Entry;
 
@@ -69,6 +69,33 @@ impl Graph {
         self.copy_edges(&mut copy, &renaming);
         self.copy_roots(&mut copy, &renaming);
         (copy, Renaming(renaming))
+    }
+
+    /// Makes every edge and root that leads to a node lead to its `image`. Linear time.
+    pub fn redirect_all(&mut self, image: impl Fn(NodeId) -> NodeId) {
+        for node in self.nodes() {
+            for index in 0..self.label(node).arity() {
+                self.set_successor(node, index, image(self.successors(node)[index]));
+            }
+        }
+        let [roots, extra_roots] = [self.roots(), self.extra_roots()]
+            .map(|roots| roots.iter().map(|&root| image(root)).collect::<Vec<_>>());
+        self.set_roots(roots);
+        self.set_extra_roots(extra_roots);
+    }
+
+    /// Makes every edge and root that leads to a variable lead to the first node with that name.
+    pub fn merge_variables(&mut self) {
+        let mut firsts = FxHashMap::default();
+        let first = |node| {
+            if let Label::Variable(name) = self.label(node) {
+                *firsts.entry(name).or_insert(node)
+            } else {
+                node
+            }
+        };
+        let images: Vec<_> = self.nodes().map(first).collect();
+        self.redirect_all(|node| images[node.index()]);
     }
 
     fn copy_edges(&self, copy: &mut Graph, renaming: &[NodeId]) {

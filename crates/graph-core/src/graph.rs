@@ -192,6 +192,12 @@ impl Graph {
         self.roots = roots.into_iter().map(|root| self.checked(root)).collect();
     }
 
+    /// Keeps the first `ordered` roots, and makes the others the extra roots.
+    pub fn split_roots(&mut self, ordered: usize) {
+        let extra = self.roots.split_off(ordered.min(self.roots.len()));
+        self.set_extra_roots(extra);
+    }
+
     /// Replaces the set of extra roots.
     pub fn set_extra_roots(&mut self, roots: impl IntoIterator<Item = NodeId>) {
         let mut seen = rustc_hash::FxHashSet::default();

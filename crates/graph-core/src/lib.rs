@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod bisimilar;
 mod budget;
 mod canonical;
 mod garbage;
@@ -9,6 +10,9 @@ mod index;
 mod named;
 mod node_set;
 pub mod notation;
+mod rewriter;
+#[cfg(feature = "serde")]
+mod serialize;
 mod signature;
 mod traverse;
 pub mod visit;
@@ -19,4 +23,5 @@ pub use garbage::Renaming;
 pub use graph::{Graph, Label, NodeId};
 pub use named::NamedGraph;
 pub use node_set::NodeSet;
+pub use rewriter::{NodeKey, Rewriter, Successors};
 pub use signature::{Rank, Signature, SignatureError, Sort, Symbol, Variable};

@@ -120,7 +120,7 @@ impl Signature {
         }
     }
 
-    fn add_symbol(&mut self, name: &str, arity: usize, rank: Option<Rank>) -> Symbol {
+    pub(crate) fn add_symbol(&mut self, name: &str, arity: usize, rank: Option<Rank>) -> Symbol {
         let narrow =
             |n| u32::try_from(n).expect("a signature has under 2^32 symbols and arguments");
         let symbol = Symbol { index: narrow(self.symbols.len()), arity: narrow(arity) };
@@ -172,6 +172,11 @@ impl Signature {
     /// The declared sort of a variable.
     pub fn variable_sort(&self, variable: Variable) -> Option<Sort> {
         self.variables[variable.index()]
+    }
+
+    /// Every sort, in order of declaration.
+    pub fn sorts(&self) -> impl ExactSizeIterator<Item = Sort> + use<> {
+        (0..self.sorts.len()).map(Sort::new)
     }
 
     /// Every symbol, in order of declaration or first use.

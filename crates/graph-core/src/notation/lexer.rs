@@ -71,7 +71,15 @@ fn classify(rest: &str, keywords: &[&'static str]) -> (TokenKind, usize) {
         _ if is_letter(first) => word(run(is_letter), keywords),
         // An arrow needs no space before a name made of signs, as in `f(x)->+(x, x)`.
         _ if rest.starts_with("->") || rest.starts_with("=>") => word(&rest[..2], &RESERVED_SIGNS),
-        _ if is_sign(first) => word(run(is_sign), &RESERVED_SIGNS),
+        _ if starts_address(rest) => {
+            (TokenKind::Address, run(|c| c.is_ascii_digit() || c == '-' || c == '.').len())
+        }
+        _ if is_sign(first) => {
+            let signs = run(is_sign);
+            let before_address =
+                signs.strip_suffix('-').filter(|before| starts_address(&rest[before.len()..]));
+            word(before_address.unwrap_or(signs), &RESERVED_SIGNS)
+        }
         _ => (
             TokenKind::Invalid("this control or invisible character can stand only in backquotes"),
             first.len_utf8(),
@@ -114,6 +122,10 @@ fn punctuation(c: char) -> Option<&'static str> {
         '•' => "_",
         _ => return None,
     })
+}
+
+fn starts_address(text: &str) -> bool {
+    text.strip_prefix('-').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 fn is_line_end(c: char) -> bool {

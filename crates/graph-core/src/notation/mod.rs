@@ -5,6 +5,8 @@
 //! | `f(a, g(b))` | A tree. Backquotes make anything a name. |
 //! | `n: f(m: a, m, n)` | Named nodes: sharing and cycles. A name may be used before its definition. |
 //! | `n: _` | An unlabelled node. So is a variable of the signature. |
+//! | `f(a, -2.1)` | An address: up from argument 2, then down to argument 1. |
+//! | `{x = f(y, x), y = a}` | Recursion equations; the first is the root. |
 //! | `(g(v: f(a)), v)` | Several roots, in order. |
 //! | `(g(a); b, c)` | After `;`, extra roots. |
 //! | `f(a) + n: g(n)` | After `+`, parts that no root reaches. |
@@ -14,6 +16,7 @@
 //! to a [`Statement`] of unresolved expressions, and the statement to a graph. A file format takes
 //! the same steps itself, to read several graphs that share their node names. [`Printer`] goes back.
 
+mod address;
 mod lexer;
 mod printer;
 mod resolve;

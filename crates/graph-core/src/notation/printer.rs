@@ -1,5 +1,6 @@
-//! Graphs to text, with names for shared nodes.
+//! Graphs to text, with names for shared nodes or for all.
 
+use std::collections::hash_map::Entry;
 use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
@@ -52,30 +53,171 @@ impl<'s> Printer<'s> {
     /// than one incoming edge or root is named `n1`, `n2`, … in order of first visit, skipping the
     /// names that the signature has. Variables are written by name.
     pub fn shared(&self, graph: &Graph) -> impl fmt::Display {
-        fmt::from_fn(move |out| SharedWriter::new(self, graph, &[]).graph(out))
+        fmt::from_fn(move |out| self.write_shared(out, graph, &[]).map(drop))
     }
 
     /// As [`Self::shared`], but also names `nodes` so that other text can refer to them. Gives the
     /// text, and the name of each.
     pub fn shared_naming(&self, graph: &Graph, nodes: &[NodeId]) -> (String, Vec<String>) {
-        let writer = std::cell::RefCell::new(SharedWriter::new(self, graph, nodes));
-        let text = fmt::from_fn(|out| writer.borrow_mut().graph(out)).to_string();
-        let names = writer.into_inner().names;
-        let name = |node| {
-            names.get(node).map_or_else(
-                || self.label(graph.label(*node)).into(),
-                |number| format!("n{number}"),
-            )
-        };
-        (text, nodes.iter().map(name).collect())
+        let mut text = String::new();
+        let names = self.write_shared(&mut text, graph, nodes).expect("a string takes any text");
+        (text, nodes.iter().map(|&node| names.of(node, graph).to_string()).collect())
+    }
+
+    fn write_shared(
+        &self,
+        out: &mut impl Write,
+        graph: &Graph,
+        also_named: &[NodeId],
+    ) -> Result<Names<'_>, fmt::Error> {
+        let mut named = graph.shared_nodes();
+        also_named.iter().for_each(|&node| _ = named.insert(node));
+        let parts = unreached_parts(graph, &mut named);
+        let mut names = Names::new(self);
+        write_terms(graph, &parts, out, |out, node, _| {
+            if named.contains(node) && !matches!(graph.label(node), Label::Variable(_)) {
+                let is_new = names.add(node);
+                write!(out, "{}{}", names.of(node, graph), if is_new { ": " } else { "" })?;
+                if !is_new {
+                    return Ok(false);
+                }
+            }
+            out.write_str(self.label(graph.label(node))).map(|()| true)
+        })?;
+        Ok(names)
+    }
+
+    /// The whole graph as flat recursion equations, one for each node but the variables, in the order
+    /// of [`Self::shared`]. With several roots, the equations stand in the place of the first.
+    pub fn equations(&self, graph: &Graph) -> impl fmt::Display {
+        fmt::from_fn(move |out| {
+            let parts = unreached_parts(graph, &mut NodeSet::new());
+            let is_variable = |&node: &NodeId| matches!(graph.label(node), Label::Variable(_));
+            let nodes: Vec<_> = graph
+                .preorder(graph.all_roots().chain(parts.iter().copied()))
+                .filter(|node| !is_variable(node))
+                .collect();
+            let mut names = Names::new(self);
+            nodes.iter().for_each(|&node| _ = names.add(node));
+            let mut unwritten = &nodes[..];
+            let mut term = |out: &mut fmt::Formatter, top: NodeId| {
+                if unwritten.first() != Some(&top) {
+                    return write!(out, "{}", names.of(top, graph));
+                }
+                for (index, &node) in std::mem::take(&mut unwritten).iter().enumerate() {
+                    write!(
+                        out,
+                        "{}{} = {}",
+                        if index == 0 { "{" } else { ", " },
+                        names.of(node, graph),
+                        self.label(graph.label(node))
+                    )?;
+                    for (index, &successor) in graph.successors(node).iter().enumerate() {
+                        write!(
+                            out,
+                            "{}{}",
+                            if index == 0 { "(" } else { ", " },
+                            names.of(successor, graph)
+                        )?;
+                    }
+                    out.write_str(if graph.label(node).arity() > 0 { ")" } else { "" })?;
+                }
+                out.write_char('}')
+            };
+            write_roots(graph, out, &mut term)?;
+            // The equations hold the other parts, unless no root has led to them.
+            let are_written = !graph.all_roots().all(|root| is_variable(&root));
+            let rest = parts
+                .iter()
+                .filter(|&part| is_variable(part) || (!are_written && nodes.first() == Some(part)));
+            rest.into_iter()
+                .try_for_each(|&part| out.write_str(" + ").and_then(|()| term(out, part)))
+        })
     }
 }
 
-/// Writes the one root of a graph, or else all of them in parentheses.
-pub(super) fn write_roots(
+/// The names `n1`, `n2`, … for nodes, without those that the signature has.
+struct Names<'p> {
+    printer: &'p Printer<'p>,
+    numbers: FxHashMap<NodeId, u64>,
+    last: u64,
+}
+
+impl<'p> Names<'p> {
+    fn new(printer: &'p Printer<'p>) -> Self {
+        Self { printer, numbers: FxHashMap::default(), last: 0 }
+    }
+
+    /// Names `node`, and says whether it had no name.
+    fn add(&mut self, node: NodeId) -> bool {
+        let Entry::Vacant(entry) = self.numbers.entry(node) else { return false };
+        let signature = self.printer.signature;
+        let is_taken = |name: &str| {
+            signature.find_symbol(name).is_some() || signature.find_variable(name).is_some()
+        };
+        self.last += 1;
+        while is_taken(&format!("n{}", self.last)) {
+            self.last += 1;
+        }
+        entry.insert(self.last);
+        true
+    }
+
+    /// The name of `node`, or else its label.
+    fn of(&self, node: NodeId, graph: &Graph) -> impl fmt::Display {
+        fmt::from_fn(move |out| match self.numbers.get(&node) {
+            Some(number) => write!(out, "n{number}"),
+            None => out.write_str(self.printer.label(graph.label(node))),
+        })
+    }
+}
+
+/// The edge by which a node is met: its source, or none for a root or a part, and its index.
+pub(super) type Entrance = (Option<NodeId>, usize);
+
+/// Writes the roots and then the `parts`, depth first. `enter` writes the head of each node met, and
+/// says whether its successors are to follow.
+pub(super) fn write_terms<W: Write>(
     graph: &Graph,
-    out: &mut fmt::Formatter,
-    mut term: impl FnMut(&mut fmt::Formatter, NodeId) -> fmt::Result,
+    parts: &[NodeId],
+    out: &mut W,
+    mut enter: impl FnMut(&mut W, NodeId, Entrance) -> Result<bool, fmt::Error>,
+) -> fmt::Result {
+    let mut tops = 0..;
+    let mut term = |out: &mut W, top| {
+        let mut path: Vec<(NodeId, u32)> = Vec::new();
+        let mut next = tops.next().map(|index| (top, (None, index)));
+        loop {
+            if let Some((node, entrance)) = next
+                && enter(out, node, entrance)?
+                && graph.label(node).arity() > 0
+            {
+                path.push((node, 0));
+            }
+            let Some((node, edge)) = path.pop() else { return Ok(()) };
+            next = graph
+                .successors(node)
+                .get(edge as usize)
+                .map(|&successor| (successor, (Some(node), edge as usize)));
+            path.extend(next.map(|_| (node, edge + 1)));
+            out.write_str(if next.is_none() {
+                ")"
+            } else if edge == 0 {
+                "("
+            } else {
+                ", "
+            })?;
+        }
+    };
+    write_roots(graph, out, &mut term)?;
+    parts.iter().try_for_each(|&part| out.write_str(" + ").and_then(|()| term(out, part)))
+}
+
+/// Writes the one root of a graph, or else all of them in parentheses.
+pub(super) fn write_roots<W: Write>(
+    graph: &Graph,
+    out: &mut W,
+    mut term: impl FnMut(&mut W, NodeId) -> fmt::Result,
 ) -> fmt::Result {
     if let Some(root) = graph.root() {
         return term(out, root);
@@ -92,7 +234,7 @@ pub(super) fn write_roots(
 
 /// Nodes from which all that the roots miss is reached. Those that also have an incoming edge are
 /// added to `named`.
-fn unreached_parts(graph: &Graph, named: &mut NodeSet) -> Vec<NodeId> {
+pub(super) fn unreached_parts(graph: &Graph, named: &mut NodeSet) -> Vec<NodeId> {
     let mut reached = graph.reachable(graph.all_roots());
     let unreached: Vec<_> = graph.nodes().filter(|&node| !reached.contains(node)).collect();
     // The node that finishes last in a depth-first search has no ancestor outside its own component.
@@ -113,76 +255,4 @@ fn unreached_parts(graph: &Graph, named: &mut NodeSet) -> Vec<NodeId> {
         }
     }
     parts
-}
-
-struct SharedWriter<'a> {
-    printer: &'a Printer<'a>,
-    graph: &'a Graph,
-    named: NodeSet,
-    names: FxHashMap<NodeId, u64>,
-    last_name: u64,
-}
-
-impl<'a> SharedWriter<'a> {
-    fn new(printer: &'a Printer<'a>, graph: &'a Graph, also_named: &[NodeId]) -> Self {
-        let mut named = graph.shared_nodes();
-        also_named.iter().for_each(|&node| _ = named.insert(node));
-        Self { printer, graph, named, names: FxHashMap::default(), last_name: 0 }
-    }
-
-    fn graph(&mut self, out: &mut fmt::Formatter) -> fmt::Result {
-        let parts = unreached_parts(self.graph, &mut self.named);
-        write_roots(self.graph, out, |out, root| self.term(out, root))?;
-        parts
-            .into_iter()
-            .try_for_each(|part| out.write_str(" + ").and_then(|()| self.term(out, part)))
-    }
-
-    fn term(&mut self, out: &mut fmt::Formatter, root: NodeId) -> fmt::Result {
-        let mut path = Vec::new();
-        self.enter(out, root, &mut path)?;
-        while let Some((node, edge)) = path.last_mut() {
-            if let Some(&successor) = self.graph.successors(*node).get(*edge as usize) {
-                out.write_str(if *edge == 0 { "(" } else { ", " })?;
-                *edge += 1;
-                self.enter(out, successor, &mut path)?;
-            } else {
-                out.write_char(')')?;
-                path.pop();
-            }
-        }
-        Ok(())
-    }
-
-    fn enter(
-        &mut self,
-        out: &mut fmt::Formatter,
-        node: NodeId,
-        path: &mut Vec<(NodeId, u32)>,
-    ) -> fmt::Result {
-        let label = self.graph.label(node);
-        if self.named.contains(node) && !matches!(label, Label::Variable(_)) {
-            if let Some(number) = self.names.get(&node) {
-                return write!(out, "n{number}");
-            }
-            let name = self.fresh_name();
-            self.names.insert(node, self.last_name);
-            write!(out, "{name}: ")?;
-        }
-        if label.arity() > 0 {
-            path.push((node, 0));
-        }
-        out.write_str(self.printer.label(label))
-    }
-
-    fn fresh_name(&mut self) -> String {
-        let signature = self.printer.signature;
-        loop {
-            self.last_name += 1;
-            let name = format!("n{}", self.last_name);
-            if signature.find_symbol(&name).is_none() && signature.find_variable(&name).is_none() {
-                return name;
-            }
-        }
-    }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::address::Places;
 use super::statement::{Form, Item};
 use super::token::unquote;
 use super::{Expression, Statement, SyntaxError};
@@ -60,11 +61,18 @@ impl<'t> Statement<'t> {
         let mut origins = Vec::with_capacity(self.items.len());
         let mut meanings = Vec::with_capacity(self.items.len());
         let mut names = self.node_names()?;
+        let mut places = None;
         for (index, item) in self.items.iter().enumerate() {
             let here = Expression::new(index);
             let name = unquote(item.head, '`');
             let label = match &item.form {
                 Form::Definition(body) => Err(*body),
+                Form::Address if self.keeps_addresses => {
+                    self.address(here).map(|_| Ok(Label::Blank))?
+                }
+                Form::Address => {
+                    Err(places.get_or_insert_with(|| Places::new(self)).follow(here)?)
+                }
                 Form::Blank => Ok(Label::Blank),
                 Form::BlackHole => Ok(Label::BlackHole),
                 Form::Application(arguments) => {
@@ -109,7 +117,7 @@ impl<'t> Statement<'t> {
         Ok(resolved)
     }
 
-    fn arguments_of(&self, expression: Expression) -> &[Expression] {
+    pub(super) fn arguments_of(&self, expression: Expression) -> &[Expression] {
         match &self.items[expression.index()].form {
             Form::Application(range) => &self.arguments[range.start as usize..range.end as usize],
             _ => &[],

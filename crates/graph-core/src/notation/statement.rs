@@ -15,10 +15,12 @@ pub(super) enum Form {
     Bare,
     /// A symbol, with the place of its arguments in [`Statement::arguments`].
     Application(Range<u32>),
-    /// `name: expression`.
+    /// `name: expression`, or an equation.
     Definition(Expression),
     /// A name that stands for a node, even if nothing defines it.
     Node,
+    /// A path to another place in the text, such as `-2.1`.
+    Address,
     Blank,
     BlackHole,
 }
@@ -44,7 +46,10 @@ pub struct Statement<'t> {
     pub(super) arguments: Vec<Expression>,
     pub(super) roots: Vec<Expression>,
     pub(super) extra_roots: Vec<Expression>,
+    /// The roots, the extra roots and the parts after `+`, as they stand.
+    pub(super) tops: Vec<Expression>,
     pub(super) constants_first: bool,
+    pub(super) keeps_addresses: bool,
 }
 
 /// An expression whose end has not been read yet.
@@ -52,6 +57,15 @@ enum Open<'t> {
     Definition(Token<'t>),
     /// A symbol, and how many finished arguments were waiting before its own.
     Application(Token<'t>, usize),
+    /// `{`, with the first equation once it has been read.
+    Equations(Option<Expression>),
+}
+
+/// Reads `name =`.
+fn equation<'t>(tokens: &mut impl Tokens<'t>) -> Result<Open<'t>, SyntaxError> {
+    let name = tokens.expect(TokenKind::Name, "the name that an equation defines")?;
+    tokens.expect(TokenKind::Reserved("="), "`=`")?;
+    Ok(Open::Definition(name))
 }
 
 impl<'t> Statement<'t> {
@@ -63,6 +77,11 @@ impl<'t> Statement<'t> {
     /// Makes a name that is both a constant and a variable mean the constant.
     pub fn prefer_constants(&mut self) {
         self.constants_first = true;
+    }
+
+    /// Makes each address a blank node, unchecked, whose path [`Self::address`] gives.
+    pub fn keep_addresses(&mut self) {
+        self.keeps_addresses = true;
     }
 
     /// Reads a whole graph, whose roots become the roots of the resolved statement.
@@ -78,9 +97,11 @@ impl<'t> Statement<'t> {
         } else {
             self.roots = vec![self.parse_term(tokens)?];
         }
+        self.tops = [&self.roots[..], &self.extra_roots].concat();
         while tokens.peek().text == "+" {
             tokens.advance();
-            self.parse_term(tokens)?;
+            let part = self.parse_term(tokens)?;
+            self.tops.push(part);
         }
         Ok(())
     }
@@ -105,6 +126,15 @@ impl<'t> Statement<'t> {
                 match open.last() {
                     None => return Ok(done),
                     Some(&Open::Definition(name)) => done = self.push(name, Form::Definition(done)),
+                    Some(&Open::Equations(first)) => {
+                        done = first.unwrap_or(done);
+                        if tokens.eat(",") {
+                            open.pop();
+                            open.extend([Open::Equations(Some(done)), equation(tokens)?]);
+                            break;
+                        }
+                        tokens.expect(TokenKind::Reserved("}"), "`,` or `}`")?;
+                    }
                     Some(&Open::Application(symbol, earlier)) => {
                         waiting.push(done);
                         if tokens.eat(",") {
@@ -135,6 +165,12 @@ impl<'t> Statement<'t> {
         let token = tokens.peek();
         let mut form = match token.kind {
             TokenKind::Name => Form::Bare,
+            TokenKind::Address => Form::Address,
+            TokenKind::Reserved("{") => {
+                tokens.advance();
+                open.extend([Open::Equations(None), equation(tokens)?]);
+                return Ok(None);
+            }
             TokenKind::Reserved("_") => Form::Blank,
             TokenKind::Reserved("_|_") => Form::BlackHole,
             TokenKind::Reserved(word)

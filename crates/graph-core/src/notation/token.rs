@@ -53,6 +53,8 @@ pub enum TokenKind {
     Name,
     /// A word or sign with a meaning of its own, in its standard spelling: `(`, `->`, `_|_`, `rule`.
     Reserved(&'static str),
+    /// A path that starts with `-` and a digit, such as `-2.1`.
+    Address,
     /// Text in double quotes.
     String,
     /// Text that is no token, with the reason.

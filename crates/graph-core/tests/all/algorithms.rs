@@ -138,6 +138,35 @@ fn maximal_sharing_keeps_the_term_and_leaves_no_two_equal_subterms() {
 }
 
 #[test]
+fn graphs_are_bisimilar_when_they_unfold_alike() {
+    fn agree(graph: &Graph, a: NodeId, b: NodeId, depth: usize) -> bool {
+        let mut pairs = graph.successors(a).iter().zip(graph.successors(b));
+        depth == 0
+            || (graph.label(a) == graph.label(b)
+                && pairs.all(|(&a, &b)| agree(graph, a, b, depth - 1)))
+    }
+    fn property(mut dice: Dice) {
+        let graph = random_graph(&mut dice, &test_signature(), 6, true);
+        for (a, b) in graph.nodes().flat_map(|a| graph.nodes().map(move |b| (a, b))) {
+            assert_eq!(
+                graph.subgraph(&[a]).0.is_bisimilar(&graph.subgraph(&[b]).0),
+                agree(&graph, a, b, 7)
+            );
+        }
+    }
+    check(300, property as fn(Dice));
+    let mut signature = test_signature();
+    let mut bisimilar =
+        |a, b| signature.parse_graph(a).unwrap().is_bisimilar(&signature.parse_graph(b).unwrap());
+    assert!(
+        bisimilar("f(g(n: _), g(n))", "f(m: g(_), m)")
+            && !bisimilar("f(n: _, n)", "f(_, _)")
+            && !bisimilar("f(_, _)", "f(n: _, n)")
+    );
+    assert!(!bisimilar("g(x)", "g(y)") && !bisimilar("(a, a)", "a"));
+}
+
+#[test]
 fn petgraph_algorithms_run_on_a_graph() {
     let NamedGraph { graph, .. } = "f(g(k: h(a)), p(k, k))".parse().unwrap();
     let root = graph.roots()[0];

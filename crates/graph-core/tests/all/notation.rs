@@ -23,6 +23,10 @@ fn shared_nodes_are_named_in_order_of_first_visit() {
         ("n: k(m: a, m, n)", "n1: k(n2: a, n2, n1)"),
         ("f(later, later: g(a))", "f(n1: g(a), n1)"),
         ("f(a, a)", "f(a, a)"),
+        ("f(-1.2, g(-1.-2))", "n1: f(n2: g(n1), n2)"),
+        ("(g(a), -2.1.1)", "(g(n1: a), n1)"),
+        ("g({p = f(q, g(p)), q = r, r = a})", "g(n1: f(a, g(n1)))"),
+        ("k(`-1`, +-, m:-3.1)", "k(n1: `-1`, +-, n1)"),
         ("f(x, x)", "f(x, x)"),
         ("k(n: _, n, _, _|_)", "k(n1: _, n1, _, _|_)"),
         ("k(n1, m: b, m)", "k(n1, n2: b, n2)"),
@@ -63,7 +67,12 @@ fn what_is_printed_reads_back_to_the_same_graph() {
         graph.set_roots((0..dice.below(3)).map(|_| dice.pick(&nodes)));
         graph.set_extra_roots((0..dice.below(2)).map(|_| dice.pick(&nodes)));
         let graph = shuffled(&mut dice, &graph);
-        let text = Printer::new(&signature).shared(&graph).to_string();
+        let printer = Printer::new(&signature);
+        let text = dice.pick(&[
+            printer.shared(&graph).to_string(),
+            printer.addressed(&graph).to_string(),
+            printer.equations(&graph).to_string(),
+        ]);
         let back = signature.parse_graph(&text).unwrap();
         let from_all_roots = |graph: &Graph| {
             graph.subgraph(&graph.all_roots().collect::<Vec<_>>()).0.canonical_form()
@@ -84,7 +93,7 @@ fn what_is_printed_reads_back_to_the_same_graph() {
             "{text}"
         );
     }
-    check(2000, property as fn(Dice));
+    check(5000, property as fn(Dice));
 }
 
 fn unfold_plainly(graph: &Graph, node: NodeId, printer: &Printer) -> String {
@@ -143,6 +152,13 @@ fn errors_point_at_their_cause() {
         ("x(a)", "is a variable", "x"),
         ("g(`a)", "not closed", "`"),
         ("g(a\u{200b})", "invisible", "\u{200b}"),
+        ("f(-1.3, a)", "leads to no place", "-1.3"),
+        ("g(-1.-1)", "leads to no place", "-1.-1"),
+        ("f(-1.2, -2)", "leads to another address", "-1.2"),
+        ("f(a, -2.2.-2.1)", "canonical", "-2.2.-2.1"),
+        ("g(-1.0)", "is not an address", "-1.0"),
+        ("{p = a, p = b}", "defined twice", "p"),
+        ("{p = a q}", "expected `,` or `}`", "q"),
         ("a b", "the end of the graph", "b"),
     ] {
         let (message, found) = error(&mut test_signature(), text);
