@@ -10,4 +10,4 @@ pub mod workloads;
 
 pub use dice::{Dice, check};
 pub use graphs::{random_graph, shuffled, test_signature};
-pub use programs::{Features, random_program};
+pub use programs::{Features, random_program, random_strategy};

@@ -20,6 +20,8 @@ pub struct Features {
     pub overlaps: bool,
     /// Rules that are not admissible, and cycles through calls.
     pub mutation: bool,
+    /// No rule is written with actions.
+    pub arrows_only: bool,
     /// REC in place of `.tgr`, which rules out cycles and mutation.
     pub terms: bool,
 }
@@ -140,6 +142,36 @@ pub fn random_program(dice: &mut Dice, features: Features) -> String {
     )
 }
 
+/// A strategy, nested up to `depth` deep.
+pub fn random_strategy(dice: &mut Dice, depth: usize) -> String {
+    if depth == 0 {
+        return dice
+            .pick(&["rules", "rules", "rules", "try(rules)", "try(rules)", "id", "fail"])
+            .into();
+    }
+    let [first, second] =
+        [1, 1 + dice.below(depth)].map(|less| random_strategy(dice, depth - less));
+    match dice.below(14) {
+        0..3 => format!("({first}; {second})"),
+        3 => format!("({first} <+ {second})"),
+        4 => format!("at({}, {first})", dice.pick(&["1", "2", "1.1", "2.1", "1.2.1"])),
+        _ => format!(
+            "{}({first})",
+            dice.pick(&[
+                "try",
+                "repeat",
+                "all",
+                "one",
+                "once",
+                "topdown",
+                "bottomup",
+                "innermost",
+                "outermost"
+            ])
+        ),
+    }
+}
+
 impl Generator<'_> {
     fn rules(&mut self, operation: usize) -> Vec<String> {
         let mut root = Pattern { nodes: vec![None], distinct: Vec::new() };
@@ -213,7 +245,7 @@ impl Generator<'_> {
         if !terms {
             pattern.distinct.iter().for_each(|(a, b)| _ = write!(text, " where v{a} != v{b}"));
         }
-        text += &if terms || self.dice.chance(60) {
+        text += &if terms || self.features.arrows_only || self.dice.chance(60) {
             format!(" -> {}", self.term(3, &[]))
         } else {
             self.actions(operation, pattern)
