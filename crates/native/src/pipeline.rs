@@ -48,10 +48,7 @@ impl<'p> Pipeline<'p> {
         let input = self.unit.blueprint(graph, |_| None);
         let mut result =
             self.runtime.normalize(&input, &self.unit.layout, self.code.image(), budget)?;
-        let roots = result.roots().to_vec();
-        let (ordered, extra) = roots.split_at(graph.roots().len());
-        result.set_roots(ordered.iter().copied());
-        result.set_extra_roots(extra.iter().copied());
+        result.split_roots(graph.roots().len());
         Ok(result)
     }
 

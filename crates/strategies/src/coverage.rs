@@ -248,15 +248,7 @@ impl Case {
     /// The case with its equal nodes merged, unless no call can have taken this way.
     fn into_missing(mut self) -> Option<MissingCase> {
         let classes = unify::unify(&self.call, &self.same, &self.distinct)?;
-        for node in self.call.nodes() {
-            for index in 0..self.call.label(node).arity() {
-                self.call.set_successor(
-                    node,
-                    index,
-                    classes[self.call.successors(node)[index].index()],
-                );
-            }
-        }
+        self.call.redirect_all(|node| classes[node.index()]);
         let (pattern, renaming) = self.call.subgraph(&[classes[self.slots[0].index()]]);
         let moved = |node: NodeId| renaming.get(classes[node.index()]);
         let pairs = self.distinct.iter().filter_map(|&(a, b)| moved(a).zip(moved(b)));

@@ -4,7 +4,9 @@
 mod admissible;
 mod builder;
 mod comparison;
+mod journal;
 mod matching;
+mod rewriter;
 mod rule;
 mod step;
 mod subject;
@@ -15,6 +17,8 @@ mod term_rule;
 pub use admissible::{Inadmissible, InadmissibleGraph};
 pub use builder::{RuleBuilder, RuleError};
 pub use comparison::{Comparison, Progress};
+pub use journal::Checkpoint;
+pub use rewriter::GraphRewriter;
 pub use rule::{Action, Condition, Relation, Rule};
 pub use step::StepError;
 pub use subject::{Relocation, Subject};

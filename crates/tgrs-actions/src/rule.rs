@@ -145,6 +145,31 @@ impl Rule {
         &self.actions
     }
 
+    /// The rule as one graph, if its actions only build new nodes and then redirect the root, as those
+    /// of `left -> right` do. The roots are the left side, the right side, and then each pair of
+    /// [`Self::distinct`] nodes. Conditions are left out.
+    pub fn sides(&self) -> Option<Graph> {
+        let (&Action::Redirect { from: Self::ROOT, to }, definitions) =
+            self.actions.split_last()?
+        else {
+            return None;
+        };
+        let mut graph = self.left.clone();
+        (0..self.new_nodes).for_each(|_| _ = graph.add(Label::Blank, &[]));
+        for action in definitions {
+            match action {
+                Action::Define { node, label, successors } if !self.is_matched(*node) => {
+                    graph.define(*node, *label, successors)
+                }
+                _ => return None,
+            }
+        }
+        graph.set_roots(
+            [Self::ROOT, to].into_iter().chain(self.distinct.iter().flat_map(|&(a, b)| [a, b])),
+        );
+        Some(graph)
+    }
+
     pub(crate) fn is_matched(&self, node: NodeId) -> bool {
         node.index() < self.left.node_count()
     }

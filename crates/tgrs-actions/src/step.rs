@@ -16,6 +16,12 @@ pub enum StepError {
     },
 }
 
+impl From<std::convert::Infallible> for StepError {
+    fn from(never: std::convert::Infallible) -> Self {
+        match never {}
+    }
+}
+
 impl Subject {
     /// Runs the rule's actions on `image`, which [`Self::matches`] gave for it. The time depends on
     /// the rule and not on the graph.
@@ -46,6 +52,9 @@ impl Subject {
         let node = nodes[kind.subject().index()];
         if rule.is_matched(kind.subject()) {
             self.changed.push(node);
+            if !matches!(kind, Action::Redirect { .. }) {
+                self.note_definition(node);
+            }
         }
         match *kind {
             Action::Define { label, ref successors, .. } => {

@@ -9,6 +9,7 @@ use osier_graph_core::{Graph, Label, NodeId, Renaming};
 use rustc_hash::FxHashMap;
 
 use crate::Template;
+use crate::journal::Journal;
 
 /// A graph that rules rewrite in place.
 ///
@@ -17,7 +18,8 @@ use crate::Template;
 #[derive(Clone, Debug)]
 pub struct Subject {
     pub(crate) graph: Graph,
-    forward: Vec<Cell<NodeId>>,
+    pub(crate) forward: Vec<Cell<NodeId>>,
+    pub(crate) journal: Journal,
     /// The old nodes that the last step changed, and room for its bindings and successor lists.
     pub(crate) changed: Vec<NodeId>,
     pub(crate) bindings: Vec<NodeId>,
@@ -34,7 +36,7 @@ pub struct Relocation {
 impl Relocation {
     /// The new number of the node that `node` led to, unless that was dropped.
     pub fn get(&self, node: NodeId) -> Option<NodeId> {
-        self.renaming.get(follow(&self.forward, node))
+        self.renaming.get(follow(&self.forward, node, |_, _| {}))
     }
 
     /// The old and new number of each node that was kept.
@@ -55,14 +57,17 @@ impl Relocation {
 
 /// Follows forwarding pointers, halving the path for the next reader.
 #[inline]
-fn follow(forward: &[Cell<NodeId>], mut node: NodeId) -> NodeId {
+fn follow(forward: &[Cell<NodeId>], mut node: NodeId, changing: impl Fn(NodeId, NodeId)) -> NodeId {
     loop {
         let next = forward[node.index()].get();
         if next == node {
             return node;
         }
         let after = forward[next.index()].get();
-        forward[node.index()].set(after);
+        if after != next {
+            changing(node, next);
+            forward[node.index()].set(after);
+        }
         node = after;
     }
 }
@@ -71,7 +76,8 @@ impl Subject {
     /// Takes a graph to rewrite.
     pub fn new(graph: Graph) -> Self {
         let forward = graph.nodes().map(Cell::new).collect();
-        Self { graph, forward, changed: Vec::new(), bindings: Vec::new(), successors: Vec::new() }
+        let (journal, changed, bindings, successors) = Default::default();
+        Self { graph, forward, journal, changed, bindings, successors }
     }
 
     /// What the roots reach now, as a plain graph.
@@ -83,7 +89,7 @@ impl Subject {
     /// The node that an edge to `node` leads to now. Amortised logarithmic time.
     #[inline]
     pub fn resolve(&self, node: NodeId) -> NodeId {
-        follow(&self.forward, node)
+        follow(&self.forward, node, |node, old| self.journal.note_forward(node, old))
     }
 
     /// The ordered roots, then the extra ones.
@@ -120,7 +126,9 @@ impl Subject {
 
     /// The bytes in use, garbage included. A collection may need as much again.
     pub fn memory_used(&self) -> usize {
-        self.graph.memory_used().saturating_add(size_of_val(&self.forward[..]))
+        self.graph
+            .memory_used()
+            .saturating_add(size_of_val(&self.forward[..]) + self.journal.memory_used())
     }
 
     #[inline]
@@ -131,7 +139,7 @@ impl Subject {
     }
 
     pub(crate) fn forward(&mut self, from: NodeId, to: NodeId) {
-        self.forward[from.index()].set(to);
+        self.journal.note_forward(from, self.forward[from.index()].replace(to));
     }
 
     /// Builds a template over `image`, the match of its rule, and gives the nodes of its roots.
@@ -204,9 +212,8 @@ impl Subject {
             self.roots().chain(keep.into_iter().map(|node| self.resolve(node))).collect();
         let (mut live, renaming) = self.graph.subgraph(&roots);
         let (ordered, extra) = (self.graph.roots().len(), self.graph.extra_roots().len());
-        let roots = live.roots()[..ordered + extra].to_vec();
-        live.set_roots(roots[..ordered].iter().copied());
-        live.set_extra_roots(roots[ordered..].iter().copied());
+        live.set_roots(live.roots()[..ordered + extra].to_vec());
+        live.split_roots(ordered);
         Relocation { forward: std::mem::replace(self, Self::new(live)).forward, renaming }
     }
 }

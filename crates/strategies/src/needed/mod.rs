@@ -32,21 +32,35 @@ impl Program {
         image: &[NodeId],
         budget: &mut Budget,
     ) -> Result<bool, RunError> {
-        for condition in self.system().rule(rule).conditions() {
+        let extract = |nodes: &[NodeId]| {
+            subject.extract(&nodes.iter().map(|left| image[left.index()]).collect::<Vec<_>>())
+        };
+        self.conditions_hold_on(rule, extract, subject.memory_used(), budget)
+    }
+
+    /// As [`Self::conditions_hold`], given a way to copy the images of left-hand nodes out of a graph
+    /// that takes `reserved` bytes.
+    pub(crate) fn conditions_hold_on(
+        &self,
+        rule: RuleId,
+        extract: impl Fn(&[NodeId]) -> Graph,
+        reserved: usize,
+        budget: &mut Budget,
+    ) -> Result<bool, RunError> {
+        let rule = self.system().rule(rule);
+        for condition in rule.conditions() {
             let sides = condition.sides();
             let used: Vec<_> =
                 sides.graph().nodes().filter_map(|node| sides.matched(node)).collect();
-            let mut copy = Subject::new(
-                subject.extract(&used.iter().map(|left| image[left.index()]).collect::<Vec<_>>()),
-            );
-            let mut copied_image = image.to_vec();
+            let mut copy = Subject::new(extract(&used));
+            let mut copied_image: Vec<_> = rule.left().nodes().collect();
             for (left, node) in used.iter().zip(copy.roots()) {
                 copied_image[left.index()] = node;
             }
             let roots = copy.instantiate(sides, &copied_image);
             budget.work(copy.node_count())?;
-            let equal = Evaluator::new(self, copy.extract(&roots), budget, subject.memory_used())
-                .compare_roots()?;
+            let equal =
+                Evaluator::new(self, copy.extract(&roots), budget, reserved).compare_roots()?;
             if equal != (condition.relation() == Relation::Equal) {
                 return Ok(false);
             }

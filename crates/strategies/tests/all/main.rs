@@ -1,5 +1,6 @@
 //! The tests of `strategies`, in one binary.
 
+mod combinators;
 mod evaluation;
 mod theorems;
 mod trees;

@@ -1,0 +1,372 @@
+//! Runs the instructions of a strategy, on a stack of its own.
+
+use osier_graph_core::{Budget, Graph, Label, NodeKey, Rewriter};
+use osier_paths::Position;
+use osier_tgrs_actions::{RuleId, StepError, Subject};
+use rustc_hash::FxHashSet;
+
+use super::code::{Address, Code, Instruction};
+use super::{Combinator, Focus, Step};
+use crate::memory::Pacer;
+use crate::{Program, RunError};
+
+/// What is done with the outcome of the instruction that is running.
+enum Frame<C> {
+    If(bool, Address),
+    Atomic(C, Past),
+    Progress(u64),
+    Loop(Address),
+    Up(usize),
+    /// The successor that is in focus.
+    While(bool, Address, usize),
+    EndPass,
+}
+
+/// How far the machine's own records had got at a checkpoint.
+#[derive(Clone, Copy)]
+struct Past {
+    steps: u64,
+    unreported: usize,
+    inherited: usize,
+}
+
+struct Pass {
+    visited: FxHashSet<NodeKey>,
+    inherits: bool,
+}
+
+/// What comes next.
+enum Next {
+    Run(Address),
+    Outcome(bool),
+}
+
+pub(super) struct Machine<'a, 'o, R> {
+    program: &'a Program,
+    graph: &'a mut R,
+    budget: &'a mut Budget,
+    observer: Option<&'a mut (dyn FnMut(Step) + 'o)>,
+    /// The steps that have not been undone.
+    steps: u64,
+    checkpoints: usize,
+    passes: Vec<Pass>,
+    /// While there is a checkpoint: the steps for the observer, and the visits that replacements inherited.
+    unreported: Vec<Step>,
+    inherited: Vec<(usize, NodeKey)>,
+    /// The bytes of the unreported steps.
+    held: usize,
+    pacer: Pacer,
+}
+
+impl<'a, 'o, R: Rewriter<Error: Into<StepError>>> Machine<'a, 'o, R> {
+    pub(super) fn new(
+        program: &'a Program,
+        graph: &'a mut R,
+        budget: &'a mut Budget,
+        observer: Option<&'a mut (dyn FnMut(Step) + 'o)>,
+    ) -> Self {
+        let (passes, unreported, inherited) = Default::default();
+        Self {
+            program,
+            graph,
+            budget,
+            observer,
+            steps: 0,
+            checkpoints: 0,
+            passes,
+            unreported,
+            inherited,
+            held: 0,
+            pacer: Pacer::new(0),
+        }
+    }
+
+    pub(super) fn run_at_roots(mut self, strategy: &Combinator) -> Result<bool, RunError> {
+        let outcome = self.execute(&Code::new(strategy, Some(self.graph.arity())));
+        self.report();
+        outcome
+    }
+
+    fn execute(&mut self, code: &Code) -> Result<bool, RunError> {
+        let mut frames = Vec::new();
+        let mut next = Next::Run(code.start);
+        loop {
+            self.tend(size_of_val(&frames[..]))?;
+            next = match next {
+                Next::Run(address) => self.start(code.get(address), &mut frames)?,
+                Next::Outcome(outcome) => match frames.pop() {
+                    Some(frame) => self.resume(frame, outcome, &mut frames),
+                    None => return Ok(outcome),
+                },
+            };
+        }
+    }
+
+    fn start(
+        &mut self,
+        instruction: Instruction,
+        frames: &mut Vec<Frame<R::Checkpoint>>,
+    ) -> Result<Next, RunError> {
+        let (frame, body) = match instruction {
+            Instruction::Answer(outcome) => return Ok(Next::Outcome(outcome)),
+            Instruction::Rules(label) => return self.try_rules(label).map(Next::Outcome),
+            Instruction::Needed => return self.normalize().map(|()| Next::Outcome(true)),
+            Instruction::User(strategy) => return strategy(self).map(Next::Outcome),
+            Instruction::While(outcome, body) => {
+                return Ok(self.enter_successor(outcome, body, 0, frames));
+            }
+            Instruction::Visit(outcome, body) => {
+                let pass = self.passes.last_mut().expect("a visit is part of a pass");
+                let is_new = self.graph.node().is_none_or(|(key, _)| pass.visited.insert(key));
+                return Ok(if is_new { Next::Run(body) } else { Next::Outcome(outcome) });
+            }
+            Instruction::If(first, outcome, second) => (Frame::If(outcome, second), first),
+            Instruction::Progress(body) => (Frame::Progress(self.steps), body),
+            Instruction::Loop(body) => (Frame::Loop(body), body),
+            Instruction::Atomic(body) => {
+                self.checkpoints += 1;
+                let past = Past {
+                    steps: self.steps,
+                    unreported: self.unreported.len(),
+                    inherited: self.inherited.len(),
+                };
+                (Frame::Atomic(self.graph.checkpoint(), past), body)
+            }
+            Instruction::Pass(inherits, body) => {
+                self.passes.push(Pass { visited: FxHashSet::default(), inherits });
+                (Frame::EndPass, body)
+            }
+            Instruction::At(position, body) => {
+                position.indices().for_each(|index| self.graph.down(index));
+                frames.push(Frame::Up(position.len()));
+                return Ok(if self.graph.node().is_some() {
+                    Next::Run(body)
+                } else {
+                    Next::Outcome(false)
+                });
+            }
+        };
+        frames.push(frame);
+        Ok(Next::Run(body))
+    }
+
+    fn resume(
+        &mut self,
+        frame: Frame<R::Checkpoint>,
+        outcome: bool,
+        frames: &mut Vec<Frame<R::Checkpoint>>,
+    ) -> Next {
+        match frame {
+            Frame::If(wanted, second) if wanted == outcome => return Next::Run(second),
+            Frame::If(..) => {}
+            Frame::Progress(steps) => return Next::Outcome(outcome && self.steps > steps),
+            Frame::Loop(body) if outcome => {
+                frames.push(frame);
+                return Next::Run(body);
+            }
+            Frame::Loop(_) => return Next::Outcome(true),
+            Frame::Up(levels) => (0..levels).for_each(|_| self.graph.up()),
+            Frame::While(wanted, body, index) => {
+                self.graph.up();
+                if wanted == outcome {
+                    return self.enter_successor(wanted, body, index + 1, frames);
+                }
+            }
+            Frame::EndPass => drop(self.passes.pop()),
+            Frame::Atomic(checkpoint, past) => self.end_checkpoint(checkpoint, past, outcome),
+        }
+        Next::Outcome(outcome)
+    }
+
+    fn enter_successor(
+        &mut self,
+        wanted: bool,
+        body: Address,
+        index: usize,
+        frames: &mut Vec<Frame<R::Checkpoint>>,
+    ) -> Next {
+        if index >= self.graph.arity() {
+            return Next::Outcome(wanted);
+        }
+        self.graph.down(index);
+        frames.push(Frame::While(wanted, body, index));
+        Next::Run(body)
+    }
+
+    fn end_checkpoint(&mut self, checkpoint: R::Checkpoint, past: Past, succeeded: bool) {
+        if succeeded {
+            self.graph.release(checkpoint);
+        } else {
+            self.graph.restore(checkpoint);
+            self.steps = past.steps;
+            self.held -= self
+                .unreported
+                .drain(past.unreported..)
+                .map(|step| step.result.memory_used())
+                .sum::<usize>();
+            for (pass, key) in self.inherited.drain(past.inherited..) {
+                self.passes
+                    .get_mut(pass)
+                    .into_iter()
+                    .for_each(|pass| _ = pass.visited.remove(&key));
+            }
+        }
+        self.checkpoints -= 1;
+        if self.checkpoints == 0 {
+            self.report();
+        }
+    }
+
+    /// Hands on the steps that can no longer be undone.
+    fn report(&mut self) {
+        self.inherited.clear();
+        self.held = 0;
+        if let Some(observer) = &mut self.observer {
+            self.unreported.drain(..).for_each(observer);
+        }
+    }
+
+    fn try_rules(&mut self, label: Option<&str>) -> Result<bool, RunError> {
+        let system = self.program.system();
+        let candidates = self.graph.node().map_or(&[][..], |(_, label)| system.rules_for(label));
+        for &id in
+            candidates.iter().filter(|&&id| label.is_none() || system.rule(id).label() == label)
+        {
+            self.budget.work(1)?;
+            if let Some(found) = self.graph.find(id.index())
+                && self.program.conditions_hold_on(
+                    id,
+                    |nodes| self.graph.extract(&found, nodes),
+                    self.graph.memory_used(),
+                    self.budget,
+                )?
+            {
+                return self.step(id, found).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn step(&mut self, rule: RuleId, found: R::Match) -> Result<(), RunError> {
+        self.budget.step()?;
+        let before = self.graph.node();
+        self.graph.apply(found).map_err(|error| RunError::Step(rule, error.into()))?;
+        self.steps += 1;
+        // A step may take time linear in the graph.
+        self.budget.work(self.graph.memory_used() >> 12)?;
+        if let Some(((before, _), (after, _))) = before.zip(self.graph.node()) {
+            for (index, pass) in self.passes.iter_mut().enumerate() {
+                if !pass.inherits {
+                    pass.visited.remove(&before);
+                } else if pass.visited.contains(&before) && pass.visited.insert(after) {
+                    self.inherited.push((index, after));
+                }
+            }
+        }
+        if self.observer.is_some() {
+            let result = self.graph.to_graph();
+            self.held += result.memory_used();
+            self.unreported.push(Step {
+                rule,
+                root: self.graph.position()[0],
+                position: self.position(),
+                result,
+            });
+        }
+        if self.checkpoints == 0 {
+            self.report();
+        }
+        Ok(())
+    }
+
+    /// A copy of the graph whose roots are the focus, or the roots if that is the top.
+    fn focused(&self) -> Graph {
+        let mut graph = self.graph.to_graph();
+        let mut roots: Vec<_> = graph.all_roots().collect();
+        if let Some(&root) = self.graph.position().first() {
+            roots = roots
+                .get(root)
+                .and_then(|&root| self.position().locate(&graph, root))
+                .into_iter()
+                .collect();
+        }
+        graph.set_roots(roots);
+        graph.set_extra_roots([]);
+        graph
+    }
+
+    /// Makes the steps of Φ below the focus.
+    fn normalize(&mut self) -> Result<(), RunError> {
+        loop {
+            let graph = self.focused();
+            let Some(redex) =
+                self.program.needed_redex(&Subject::new(graph.clone()), self.budget)?
+            else {
+                return Ok(());
+            };
+            let mut places = graph.roots().iter().enumerate();
+            let (root, position) = places
+                .find_map(|(index, &root)| {
+                    Some((index, Position::of(&graph, root, redex.image[0])?))
+                })
+                .expect("a root reaches the redex");
+            let edges: Vec<_> = self
+                .graph
+                .position()
+                .is_empty()
+                .then_some(root)
+                .into_iter()
+                .chain(position.indices())
+                .collect();
+            edges.iter().for_each(|&index| self.graph.down(index));
+            let found = self
+                .graph
+                .find(redex.rule.index())
+                .expect("the rewriter has the rules of the program");
+            self.step(redex.rule, found)?;
+            edges.iter().for_each(|_| self.graph.up());
+            self.tend(0)?;
+        }
+    }
+
+    fn memory_used(&self, frames: usize) -> usize {
+        let visits =
+            self.passes.iter().map(|pass| pass.visited.len()).sum::<usize>() + self.inherited.len();
+        self.graph
+            .memory_used()
+            .saturating_add(frames + self.held + 2 * visits * size_of::<NodeKey>())
+    }
+
+    /// Checks the budget, and collects garbage when that is due and possible.
+    fn tend(&mut self, frames: usize) -> Result<(), RunError> {
+        self.budget.work(1)?;
+        let used = self.memory_used(frames);
+        if self.checkpoints > 0 {
+            self.budget.check_memory(used)?;
+        } else if self.pacer.is_due(used, self.budget) {
+            let live: FxHashSet<_> = self.graph.collect_garbage().into_iter().collect();
+            self.passes.iter_mut().for_each(|pass| pass.visited.retain(|key| live.contains(key)));
+            self.pacer.collected(self.memory_used(frames), self.budget)?;
+        }
+        Ok(())
+    }
+}
+
+impl<R: Rewriter<Error: Into<StepError>>> Focus for Machine<'_, '_, R> {
+    fn label(&self) -> Option<Label> {
+        self.graph.node().map(|(_, label)| label)
+    }
+
+    fn position(&self) -> Position {
+        Position::from_indices(self.graph.position().iter().skip(1).copied())
+    }
+
+    fn subgraph(&self) -> Option<Graph> {
+        let graph = self.focused();
+        graph.root().map(|root| graph.subgraph(&[root]).0)
+    }
+
+    fn run(&mut self, strategy: &Combinator) -> Result<bool, RunError> {
+        self.execute(&Code::new(strategy, None))
+    }
+}

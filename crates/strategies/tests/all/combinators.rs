@@ -1,0 +1,188 @@
+//! Strategy combinators on the graph engine.
+
+use osier_benches::workloads::{PEANO, nested, numeral};
+use osier_benches::{Dice, Features, check, random_program, random_strategy};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Graph, Rewriter};
+use osier_strategies::combinators::Combinator;
+use osier_strategies::{Program, Strategy};
+use osier_tgrs_actions::GraphRewriter;
+use quickcheck::TestResult;
+
+use crate::{load, rewritten};
+
+const LETTERS: &str = "vars x\nrule \"ab\" a -> b\nrule \"bc\" b -> c\nrule \"drop\" id(x) -> x\nrule \"grow\" z -> g(z)\n";
+
+/// The result, or `None` if the strategy fails.
+fn apply(rules: &str, strategy: &Combinator, graph: &str, mut budget: Budget) -> Option<String> {
+    let mut loaded = load(&format!("{rules}\neval {graph}"));
+    let mut graph = GraphRewriter::new(loaded.graphs.remove(0), loaded.program.system());
+    let succeeded = strategy.apply(&loaded.program, &mut graph, &mut budget).unwrap();
+    succeeded.then(|| Printer::new(&loaded.signature).shared(&graph.into_graph()).to_string())
+}
+
+#[test]
+fn each_combinator_does_what_its_description_says() {
+    for (strategy, graph, expected) in [
+        (r#"("bc" <+ "ab"); "bc""#, "a", Some("c")),
+        (r#""ab"; "ab" <+ "ab"; "bc""#, "a", Some("c")),
+        (r#""bc""#, "a", None),
+        ("repeat(try(rules))", "a", Some("c")),
+        ("all(rules)", "f(k: a, k)", Some("f(n1: b, n1)")),
+        ("all(rules)", "f(a, c)", None),
+        ("all(rules); all(rules)", "f(k: a, k)", Some("f(n1: c, n1)")),
+        ("one(rules)", "f(c, a, a)", Some("f(c, b, a)")),
+        ("one(id)", "a", None),
+        ("at(2.1, rules)", "f(a, g(a))", Some("f(a, g(b))")),
+        ("at(3, id)", "f(a, a)", None),
+        ("once(rules)", "r: f(r, id(a), a)", Some("n1: f(n1, a, a)")),
+        ("once(rules)", "r: f(r, c)", None),
+        ("topdown(try(rules))", "k: f(m: a, m, k)", Some("n1: f(n2: b, n2, n1)")),
+        ("topdown(try(rules))", "id(id(a))", Some("id(b)")),
+        ("topdown(try(at(2, rules)))", "f(m: a, h(c, m), m)", Some("f(n1: b, h(c, n1), n1)")),
+        ("bottomup(try(rules))", "r: f(id(id(a)), z, r)", Some("n1: f(b, g(z), n1)")),
+        (r#"innermost("ab" <+ "drop")"#, "r: f(id(a), r)", Some("n1: f(b, n1)")),
+        (r#"outermost(try("drop" <+ "bc"))"#, "f(id(id(b)), a)", Some("f(c, a)")),
+        ("at(2, needed)", "f(a, id(a))", Some("f(a, c)")),
+        ("rules", "(a, b)", Some("(b, c)")),
+        (r#"at(1.1.1, "drop"; all(fail))"#, "r: id(g(r))", None),
+    ] {
+        assert_eq!(
+            apply(LETTERS, &strategy.parse().unwrap(), graph, Budget::new()).as_deref(),
+            expected,
+            "{strategy} on {graph}"
+        );
+    }
+}
+
+#[test]
+fn a_users_strategy_mixes_with_the_others_and_is_undone_when_it_fails() {
+    let deep = Combinator::from_fn(|focus| {
+        Ok(focus.position().len() >= 2 && focus.run(&Combinator::rules())?)
+    });
+    assert_eq!(
+        apply(LETTERS, &deep.attempt().top_down(), "f(a, g(a))", Budget::new()).unwrap(),
+        "f(a, g(b))"
+    );
+    let shrinks = Combinator::from_fn(|focus| {
+        let before = focus.subgraph().unwrap().node_count();
+        Ok(focus.run(&Combinator::rules())? && focus.subgraph().unwrap().node_count() < before)
+    });
+    assert_eq!(
+        apply(LETTERS, &shrinks.innermost(), "f(z, id(a))", Budget::new()).unwrap(),
+        "f(z, a)"
+    );
+}
+
+#[test]
+fn a_strategy_that_is_not_well_formed_is_refused_at_its_place() {
+    let loaded = load(LETTERS);
+    for (text, place) in [
+        ("try(rules", ""),
+        ("rules rules", "rules"),
+        ("all", "all"),
+        ("id(id)", "id"),
+        ("at(1.0, id)", "1.0"),
+        ("\"ba\"", "\"ba\""),
+        ("id; )", ")"),
+    ] {
+        let span = Combinator::parse_for(text, loaded.program.system()).unwrap_err().span;
+        assert_eq!(&text[span.start..span.end], place, "{text}");
+    }
+}
+
+/// Every step that is reported is a step of the rules, and a strategy that fails reports none.
+#[test]
+fn a_trace_is_a_derivation_and_a_failed_strategy_leaves_the_graph_as_it_was() {
+    fn property(mut dice: Dice) -> TestResult {
+        let features = Features { mutation: dice.chance(70), ..Features::pure(&mut dice) };
+        let (text, strategy) = (random_program(&mut dice, features), random_strategy(&mut dice, 3));
+        let loaded = load(&text);
+        let (program, mut expected) = (&loaded.program, loaded.graphs[0].clone());
+        let (mut graph, mut steps) =
+            (GraphRewriter::new(expected.clone(), program.system()), Vec::new());
+        let mut budget = Budget::new().with_steps(50).with_memory(1 << 20);
+        let outcome = strategy.parse::<Combinator>().unwrap().trace(
+            program,
+            &mut graph,
+            &mut budget,
+            |step| steps.push(step),
+        );
+        for step in &steps {
+            let node = step.position.locate(&expected, expected.roots()[0]).unwrap();
+            expected = rewritten(program, &expected, node, step.rule).unwrap();
+            assert!(expected.is_rooted_isomorphic(&step.result), "{strategy}\n{text}");
+        }
+        match outcome {
+            Ok(succeeded) if budget.steps_taken() > 0 => TestResult::from_bool(
+                (succeeded || steps.is_empty())
+                    && graph.into_graph().is_rooted_isomorphic(&expected),
+            ),
+            _ => TestResult::discard(),
+        }
+    }
+    check(1500, property as fn(Dice) -> TestResult);
+}
+
+#[test]
+fn step_by_step_a_strategy_finds_the_normal_form_that_the_engine_does() {
+    fn stepwise(program: &Program, graph: &Graph, strategy: Strategy) -> Graph {
+        let mut graph = GraphRewriter::new(graph.clone(), program.system());
+        assert_eq!(
+            Combinator::from(strategy).apply(
+                program,
+                &mut graph,
+                &mut Budget::new().with_steps(100_000)
+            ),
+            Ok(true)
+        );
+        graph.to_graph()
+    }
+    fn property(mut dice: Dice) -> TestResult {
+        let strategy = dice.pick(&[Strategy::Needed, Strategy::Innermost, Strategy::Outermost]);
+        let features = Features {
+            cycles: strategy == Strategy::Needed,
+            conditions: false,
+            ..Features::pure(&mut dice)
+        };
+        let loaded = load(&random_program(&mut dice, features));
+        let (program, graph) = (&loaded.program, &loaded.graphs[0]);
+        let Ok(expected) =
+            program.normalize(graph.clone(), strategy, &mut Budget::new().with_steps(100))
+        else {
+            return TestResult::discard();
+        };
+        TestResult::from_bool(stepwise(program, graph, strategy).is_rooted_isomorphic(&expected))
+    }
+    check(1000, property as fn(Dice) -> TestResult);
+}
+
+#[test]
+fn deep_graphs_and_deep_strategies_need_no_call_stack() {
+    let deep = nested("g", 200_000, "a");
+    assert!(
+        apply(LETTERS, &"bottomup(try(rules); rules <+ id)".parse().unwrap(), &deep, Budget::new())
+            .unwrap()
+            == deep.replace('a', "c")
+    );
+    assert_eq!(
+        apply(LETTERS, &nested("try", 200_000, "rules").parse().unwrap(), "a", Budget::new())
+            .unwrap(),
+        "b"
+    );
+}
+
+#[test]
+fn a_long_run_with_little_live_data_needs_little_memory() {
+    let rules = format!(
+        "{PEANO}rule spin(0, y, n) -> spin(n, pred(y), n) if y <> 0\nrule spin(0, 0, n) -> done\nrule spin(s(x), y, n) -> spin(x, y, n)"
+    );
+    for strategy in ["innermost(rules)", "repeat(rules; rules <+ rules); innermost(rules)"] {
+        let graph = format!("spin(k: {}, k, k)", numeral(300));
+        assert_eq!(
+            apply(&rules, &strategy.parse().unwrap(), &graph, Budget::new().with_memory(1 << 20))
+                .unwrap(),
+            "done"
+        );
+    }
+}

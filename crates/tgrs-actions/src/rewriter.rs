@@ -1,0 +1,158 @@
+//! A graph under a strategy: rewritten in place, with a journal for going back.
+
+use osier_graph_core::{Graph, Label, NodeId, NodeKey, Rewriter};
+use rustc_hash::FxHashMap;
+
+use crate::{Checkpoint, RuleId, StepError, Subject, System};
+
+/// A graph that strategies rewrite by the actions of a system's rules.
+#[derive(Clone, Debug)]
+pub struct GraphRewriter<'s> {
+    system: &'s System,
+    subject: Subject,
+    /// The keys of the nodes that survived the last collection; later nodes count on from `next_key`.
+    keys: Vec<NodeKey>,
+    next_key: u64,
+    position: Vec<usize>,
+    /// The node at each step of the position, as far as there is one, and how often each is there.
+    path: Vec<Option<NodeId>>,
+    on_path: FxHashMap<NodeId, usize>,
+    /// How often a node above the focus has changed.
+    walks: u64,
+}
+
+impl<'s> GraphRewriter<'s> {
+    /// Starts with the focus at the top.
+    pub fn new(graph: Graph, system: &'s System) -> Self {
+        let (keys, position, path, on_path) = Default::default();
+        Self {
+            system,
+            subject: Subject::new(graph),
+            keys,
+            next_key: 0,
+            position,
+            path,
+            on_path,
+            walks: 0,
+        }
+    }
+
+    /// What the roots reach now.
+    pub fn into_graph(self) -> Graph {
+        self.subject.into_graph()
+    }
+
+    fn focus(&self) -> Option<NodeId> {
+        self.path.last().copied().flatten()
+    }
+
+    fn key(&self, node: NodeId) -> NodeKey {
+        self.keys.get(node.index()).copied().unwrap_or(NodeKey(self.next_key + node.index() as u64))
+    }
+
+    /// Finds the nodes of the position again: all of them, or only the last.
+    fn follow_position(&mut self, from_top: bool) {
+        self.walks += u64::from(from_top);
+        let kept = if from_top { 0 } else { self.position.len().saturating_sub(1) };
+        let edges = self.position[kept..].to_vec();
+        edges.iter().for_each(|_| self.up());
+        edges.into_iter().for_each(|index| self.down(index));
+    }
+}
+
+impl Rewriter for GraphRewriter<'_> {
+    type Match = (RuleId, Vec<NodeId>);
+    type Checkpoint = (Checkpoint, u64);
+    type Error = StepError;
+
+    fn position(&self) -> &[usize] {
+        &self.position
+    }
+
+    fn node(&self) -> Option<(NodeKey, Label)> {
+        self.focus().map(|node| (self.key(node), self.subject.label(node)))
+    }
+
+    fn arity(&self) -> usize {
+        if self.position.is_empty() {
+            return self.subject.graph.roots().len() + self.subject.graph.extra_roots().len();
+        }
+        self.focus().map_or(0, |node| self.subject.label(node).arity())
+    }
+
+    fn down(&mut self, index: usize) {
+        let node = match self.path.last() {
+            None => {
+                self.subject.graph.all_roots().nth(index).map(|root| self.subject.resolve(root))
+            }
+            Some(node) => node.and_then(|node| self.subject.successor(node, index)),
+        };
+        node.into_iter().for_each(|node| *self.on_path.entry(node).or_default() += 1);
+        self.path.push(node);
+        self.position.push(index);
+    }
+
+    fn up(&mut self) {
+        self.position.pop();
+        if let Some(Some(node)) = self.path.pop()
+            && let Some(count @ 2..) = self.on_path.remove(&node)
+        {
+            self.on_path.insert(node, count - 1);
+        }
+    }
+
+    fn find(&self, rule: usize) -> Option<Self::Match> {
+        let id = RuleId::new(rule);
+        Some((id, self.subject.matches(self.system.rule(id), self.focus()?)?))
+    }
+
+    fn extract(&self, (_, image): &Self::Match, nodes: &[NodeId]) -> Graph {
+        self.subject.extract(&nodes.iter().map(|node| image[node.index()]).collect::<Vec<_>>())
+    }
+
+    fn apply(&mut self, (id, image): Self::Match) -> Result<(), StepError> {
+        let outcome = self.subject.apply(self.system.rule(id), &image);
+        let is_above = |&node: &NodeId| {
+            self.on_path
+                .get(&node)
+                .is_some_and(|&count| count > usize::from(Some(node) == self.focus()))
+        };
+        self.follow_position(self.subject.changed().iter().any(is_above));
+        outcome
+    }
+
+    fn to_graph(&self) -> Graph {
+        let mut graph = self.subject.extract(&self.subject.roots().collect::<Vec<_>>());
+        graph.split_roots(self.subject.graph.roots().len());
+        graph
+    }
+
+    fn checkpoint(&mut self) -> Self::Checkpoint {
+        (self.subject.checkpoint(), self.walks)
+    }
+
+    fn restore(&mut self, (checkpoint, walks): Self::Checkpoint) {
+        self.subject.restore(checkpoint);
+        self.follow_position(walks != self.walks);
+    }
+
+    fn release(&mut self, (checkpoint, _): Self::Checkpoint) {
+        self.subject.release(checkpoint);
+    }
+
+    fn memory_used(&self) -> usize {
+        self.subject
+            .memory_used()
+            .saturating_add(size_of_val(&self.keys[..]) + 48 * self.path.len())
+    }
+
+    fn collect_garbage(&mut self) -> Vec<NodeKey> {
+        let nodes = self.subject.node_count() as u64;
+        let relocation = self.subject.collect_garbage([]);
+        let mut keys = vec![NodeKey(0); self.subject.node_count()];
+        relocation.moves().for_each(|(old, new)| keys[new.index()] = self.key(old));
+        (self.keys, self.next_key) = (keys, self.next_key + nodes);
+        self.follow_position(true);
+        self.keys.clone()
+    }
+}
