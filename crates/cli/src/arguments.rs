@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use osier_graph_core::Budget;
+use osier_graph_core::{Budget, Signature};
 
-const EXIT_CODES: &str = "Exit codes: 0 an answer, 2 bad input or usage, 3 a limit was reached.";
+const EXIT_CODES: &str = "Exit codes: 0 an answer, 1 `different` or the strategy failed, 2 bad input or usage, 3 a limit was reached.";
 
 /// Rewrites terms that have sharing and cycles.
 #[derive(Parser)]
@@ -26,6 +26,68 @@ pub(crate) enum Command {
     /// Says whether the rules are admissible and inductively sequential, and which cases they miss
     #[command(after_help = "Example: osier check fibonacci.tgr")]
     Check(Check),
+    /// Prints and compares graphs
+    #[command(subcommand)]
+    Graph(GraphCommand),
+}
+
+#[derive(Subcommand)]
+pub(crate) enum GraphCommand {
+    /// Prints a graph in another notation
+    #[command(after_help = "Example: osier graph print --print addressed 'n: f(m: a, m, n)'")]
+    Print {
+        /// The graph, or - for standard input
+        #[arg(allow_hyphen_values = true)]
+        graph: String,
+        /// How it is written
+        #[arg(long, value_enum, default_value = "shared")]
+        print: Print,
+        #[command(flatten)]
+        variables: Variables,
+        #[command(flatten)]
+        output: OutputOptions,
+    },
+    /// Prints `equal` or `different`
+    #[command(after_help = "Example: osier graph equal --up-to unfolding 'g(-1)' 'n: g(g(n))'")]
+    Equal {
+        /// A graph, or - for standard input
+        a: String,
+        /// Another
+        b: String,
+        /// What counts as equal
+        #[arg(long, value_enum, default_value = "isomorphism")]
+        up_to: Equivalence,
+        #[command(flatten)]
+        variables: Variables,
+        /// Prints one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct Variables {
+    /// Names that are variables and not constants, such as x,y
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    vars: Vec<String>,
+}
+
+impl Variables {
+    pub(crate) fn signature(&self) -> Signature {
+        let mut signature = Signature::new();
+        self.vars.iter().for_each(|name| _ = signature.variable(name.trim(), None));
+        signature
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct OutputOptions {
+    /// Prints one JSON object a result
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Refuses to print a term, unfolded or addressed, whose text would be longer
+    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "1G", help_heading = "Limits")]
+    pub(crate) max_output: u64,
 }
 
 #[derive(Args)]
@@ -35,9 +97,9 @@ pub(crate) struct Run {
     /// Evaluates this instead of the file's own terms; may be repeated
     #[arg(long, value_name = "GRAPH", allow_hyphen_values = true)]
     pub(crate) eval: Vec<String>,
-    /// Which redex is rewritten next
-    #[arg(long, value_enum, default_value_t)]
-    pub(crate) strategy: Strategy,
+    /// needed, innermost, outermost, or an expression such as 'topdown(try("label"))'
+    #[arg(long, default_value = "needed")]
+    pub(crate) strategy: String,
     /// What does the rewriting
     #[arg(long, value_enum, default_value_t)]
     pub(crate) engine: Engine,
@@ -47,14 +109,13 @@ pub(crate) struct Run {
     /// Reports the engine, the method, the steps and the time on standard error
     #[arg(long)]
     pub(crate) stats: bool,
-    /// Prints one JSON object a result
+    /// Reports each step with its rule, position and result on standard error
     #[arg(long)]
-    pub(crate) json: bool,
+    pub(crate) trace: bool,
+    #[command(flatten)]
+    pub(crate) output: OutputOptions,
     #[command(flatten)]
     pub(crate) limits: Limits,
-    /// Refuses to unfold a result whose text would be longer
-    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "1G", help_heading = "Limits")]
-    pub(crate) max_output: u64,
 }
 
 #[derive(Args)]
@@ -111,15 +172,12 @@ pub(crate) enum Format {
     Rec,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Strategy {
-    /// Only what the result needs
-    #[default]
-    Needed,
-    /// The leftmost redex with none below it
-    Innermost,
-    /// The leftmost redex with none above it
-    Outermost,
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Equivalence {
+    /// The same graph, sharing included
+    Isomorphism,
+    /// The same term, which may be infinite
+    Unfolding,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, ValueEnum)]
@@ -129,6 +187,8 @@ pub(crate) enum Engine {
     Native,
     /// An interpreter that runs the rules' actions on the graph
     Reference,
+    /// Immutable addressed terms, rewritten by swapping; for -> rules
+    Addressed,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -137,6 +197,10 @@ pub(crate) enum Print {
     Shared,
     /// Unfolded
     Term,
+    /// With a path, such as -2.1, for each edge to a node that is already written
+    Addressed,
+    /// As flat recursion equations
+    Equations,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::arguments::Check;
 use crate::failure::Failure;
-use crate::output::Output;
+use crate::output::{Output, rule_name};
 
 /// More missing cases of one operation than this are not listed.
 const MAX_CASES: usize = 10;
@@ -99,13 +99,6 @@ impl<'a> Checker<'a> {
         self.printer.label(Label::Symbol(symbol))
     }
 
-    fn rule_name(&self, id: RuleId) -> String {
-        match self.program.system().rule(id).label() {
-            Some(label) => format!("rule {label:?}"),
-            None => format!("rule {}", id.index() + 1),
-        }
-    }
-
     fn faults(&self) -> Vec<Reason<'a>> {
         let system = self.program.system();
         let mut reasons: Vec<Reason> = Vec::new();
@@ -126,7 +119,7 @@ impl<'a> Checker<'a> {
                     symbol.map(|symbol| format!(" ({})", self.name(symbol))).unwrap_or_default();
                 let text = format!(
                     "{} of {}: {fault}{culprit}",
-                    self.rule_name(id),
+                    rule_name(self.program.system(), id),
                     self.name(rule.symbol())
                 );
                 reasons.push(Reason {
@@ -152,7 +145,7 @@ impl<'a> Checker<'a> {
             let describe = |&id: &RuleId| {
                 format!(
                     "{} (line {})",
-                    self.rule_name(id),
+                    rule_name(self.program.system(), id),
                     self.places[id.index()].rule.line_and_column().0
                 )
             };

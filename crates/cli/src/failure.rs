@@ -12,6 +12,9 @@ use osier_graph_core::notation::UnfoldError;
 const CONTEXT_BYTES: usize = 200;
 
 pub(crate) enum Failure {
+    /// The answer `different`, which has been printed.
+    Different,
+    StrategyFailed,
     Input(Errors),
     Limit(Limit),
     Unfold(UnfoldError),
@@ -45,6 +48,13 @@ impl From<io::Error> for Failure {
 impl Failure {
     pub(crate) fn report(self) -> ExitCode {
         let (code, errors): (u8, Errors) = match self {
+            Self::Different => return ExitCode::from(1),
+            Self::StrategyFailed => (
+                1,
+                Diagnostic::new("the strategy failed")
+                    .with_help("try(s) succeeds where s fails")
+                    .into(),
+            ),
             Self::Input(errors) => (2, errors),
             Self::Limit(limit) => {
                 let option = match limit {
@@ -85,7 +95,7 @@ impl Failure {
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn tell(line: impl std::fmt::Display) {
-    _ = writeln!(io::stderr(), "{line}");
+    _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 pub(crate) fn show(level: Level, diagnostic: &Diagnostic) {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use osier_formats::{Diagnostic, Document, Format, Source};
+use osier_graph_core::notation::SyntaxError;
 use osier_graph_core::{Graph, Signature};
 
 use crate::arguments::{self, Input};
@@ -11,11 +12,7 @@ use crate::failure::Failure;
 impl Input {
     pub(crate) fn read(&self) -> Result<Document, Failure> {
         let is_piped = self.file.as_os_str() == "-";
-        let source = if is_piped {
-            Source::read("<stdin>", std::io::stdin().lock())
-        } else {
-            Source::open(&self.file)
-        }?;
+        let source = if is_piped { standard_input() } else { Source::open(&self.file) }?;
         let format = match self.format {
             Some(arguments::Format::Tgr) => Format::Tgr,
             Some(arguments::Format::Rec) => Format::Rec,
@@ -32,13 +29,24 @@ impl Input {
     }
 }
 
-/// Reads a graph given as the argument called `name`.
-pub(crate) fn graph(
+/// Parses the argument called `name`.
+pub(crate) fn argument<T>(
     name: &str,
     text: &str,
-    signature: &mut Signature,
-) -> Result<Graph, Diagnostic> {
-    signature
-        .parse_graph(text)
-        .map_err(|error| Diagnostic::of_syntax(&Arc::new(Source::new(name, text)), error))
+    parse: impl FnOnce(&str) -> Result<T, SyntaxError>,
+) -> Result<T, Diagnostic> {
+    parse(text).map_err(|error| Diagnostic::of_syntax(&Arc::new(Source::new(name, text)), error))
+}
+
+/// The text of the argument called `name`, or of standard input if that is `-`.
+pub(crate) fn text(name: &str, text: &str) -> Result<Source, Diagnostic> {
+    if text == "-" { standard_input() } else { Ok(Source::new(name, text)) }
+}
+
+pub(crate) fn graph(source: &Source, signature: &mut Signature) -> Result<Graph, Diagnostic> {
+    argument(source.name(), source.text(), |text| signature.parse_graph(text))
+}
+
+fn standard_input() -> Result<Source, Diagnostic> {
+    Source::read("<stdin>", std::io::stdin().lock())
 }

@@ -4,7 +4,9 @@
 
 mod arguments;
 mod check;
+mod engines;
 mod failure;
+mod graph;
 mod input;
 mod output;
 mod run;
@@ -18,6 +20,7 @@ use arguments::{Arguments, Command};
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
+        Command::Graph(command) => graph::graph(&command),
         Command::Check(arguments) => check::check(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

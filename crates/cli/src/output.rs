@@ -1,11 +1,11 @@
 //! Results on standard output.
 
-use std::fmt::Display;
+use std::fmt::{self, Display, Write as _};
 use std::io::{self, BufWriter, StdoutLock, Write};
 
-use osier_graph_core::notation::Printer;
+use osier_graph_core::notation::{Printer, UnfoldError};
 use osier_graph_core::{Graph, Signature};
-use osier_tgrs_actions::Semantics;
+use osier_tgrs_actions::{RuleId, Semantics, System};
 
 use crate::arguments::Print;
 use crate::failure::Failure;
@@ -21,6 +21,11 @@ impl Output {
     pub(crate) fn line(&mut self, text: impl Display) -> io::Result<()> {
         writeln!(self.0, "{text}")?;
         self.0.flush()
+    }
+
+    pub(crate) fn equality(&mut self, equal: bool, json: bool) -> io::Result<()> {
+        let answer = if equal { "equal" } else { "different" };
+        if json { self.line(serde_json::json!({ "result": answer })) } else { self.line(answer) }
     }
 }
 
@@ -47,20 +52,53 @@ impl<'s> Notation<'s> {
     }
 
     /// Hands the text of `graph` to `write`, unless it is refused.
-    pub(crate) fn with_text(
+    pub(crate) fn with_text<T>(
         &self,
         graph: &Graph,
-        write: impl FnOnce(&dyn Display) -> io::Result<()>,
-    ) -> Result<(), Failure> {
+        write: impl FnOnce(&dyn Display) -> io::Result<T>,
+    ) -> Result<T, Failure> {
+        // What an engine happens to share in a term means nothing, so all that can be is shared.
+        let shared = (self.semantics == Semantics::Terms && self.print != Print::Term)
+            .then(|| graph.maximally_shared().0);
+        let graph = shared.as_ref().unwrap_or(graph);
         Ok(match self.print {
             Print::Term => {
                 write(&self.printer.term(graph, self.max_output).map_err(Failure::Unfold)?)
             }
-            // What an engine happens to share in a term means nothing, so all that can be is shared.
-            Print::Shared if self.semantics == Semantics::Terms => {
-                write(&self.printer.shared(&graph.maximally_shared().0))
-            }
             Print::Shared => write(&self.printer.shared(graph)),
+            Print::Equations => write(&self.printer.equations(graph)),
+            Print::Addressed => {
+                let text = self.printer.addressed(graph);
+                // Addresses can make the text quadratic in the graph.
+                write!(Allowance(self.max_output), "{text}").map_err(|_| {
+                    Failure::Unfold(UnfoldError::TooLong { limit: self.max_output })
+                })?;
+                write(&text)
+            }
         }?)
+    }
+
+    /// The text of a graph along the way, which is no reason to stop if it cannot be unfolded.
+    pub(crate) fn text_or_shared(&self, graph: &Graph) -> String {
+        self.with_text(graph, |text| Ok(text.to_string()))
+            .unwrap_or_else(|_| self.printer.shared(graph).to_string())
+    }
+}
+
+/// Takes so many bytes, and then fails.
+struct Allowance(u64);
+
+impl fmt::Write for Allowance {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.0 = self.0.checked_sub(text.len() as u64).ok_or(fmt::Error)?;
+        Ok(())
+    }
+}
+
+/// A rule's label, or else its number.
+pub(crate) fn rule_name(system: &System, id: RuleId) -> String {
+    match system.rule(id).label() {
+        Some(label) => format!("rule {label:?}"),
+        None => format!("rule {}", id.index() + 1),
     }
 }

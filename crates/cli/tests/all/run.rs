@@ -110,3 +110,47 @@ fn bad_input_shows_its_line_with_the_place_marked() {
         long_line.err
     );
 }
+
+#[test]
+fn a_trace_has_the_steps_that_were_not_undone() {
+    let text = "rule \"ab\" a -> b\nrule b -> c\neval f(a, g(a))";
+    for engine in ["native", "addressed"] {
+        let outcome = osier(
+            &[
+                "run",
+                "-",
+                "--trace",
+                "--engine",
+                engine,
+                "--strategy",
+                "all(rules) <+ at(2.1, needed)",
+            ],
+            text,
+        );
+        outcome.prints("f(a, g(c))");
+        assert_eq!(
+            outcome.err,
+            "1. rule \"ab\" at 2.1: f(a, g(b))\n2. rule 2 at 2.1: f(a, g(c))\n"
+        );
+    }
+}
+
+#[test]
+fn the_addressed_engine_runs_arrow_rules_and_refuses_actions() {
+    osier(&["run", "docs/examples/circular-length.tgr", "--engine", "addressed"], "")
+        .prints("s(s(s(0)))");
+    osier(&["run", "docs/examples/reverse.tgr", "--engine", "addressed"], "")
+        .fails(2, &["reverse.tgr:6:1", "`->` rules"]);
+    osier(&["run", "-", "--engine", "addressed", "--max-steps", "50"], "rule a -> s(a)\neval a")
+        .fails(3, &["steps"]);
+}
+
+#[test]
+fn a_strategy_that_fails_ends_the_run() {
+    let outcome =
+        osier(&["run", "-", "--strategy", "rules"], "rule a -> b\neval a\neval c\neval a");
+    outcome.fails(1, &["strategy failed"]);
+    assert_eq!(outcome.out, "b\n");
+    osier(&["run", "-", "--strategy", "try(\"no\")"], "eval a")
+        .fails(2, &["--strategy:1:5", "no rule has the label"]);
+}
