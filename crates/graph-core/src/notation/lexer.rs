@@ -62,7 +62,7 @@ fn classify(rest: &str, keywords: &[&'static str]) -> (TokenKind, usize) {
         return (TokenKind::Reserved(reserved), first.len_utf8());
     }
     match first {
-        '`' => quoted(rest, '`', TokenKind::Name, "this backquote is not closed on its line"),
+        '`' => TokenKind::backquoted(rest),
         '"' => {
             quoted(rest, '"', TokenKind::String, "this quotation mark is not closed on its line")
         }
@@ -84,6 +84,13 @@ fn classify(rest: &str, keywords: &[&'static str]) -> (TokenKind, usize) {
             TokenKind::Invalid("this control or invisible character can stand only in backquotes"),
             first.len_utf8(),
         ),
+    }
+}
+
+impl TokenKind {
+    /// The kind and length of the token at the start of `text`, which is a backquote; for other lexers.
+    pub fn backquoted(text: &str) -> (Self, usize) {
+        quoted(text, '`', Self::Name, "this backquote is not closed on its line")
     }
 }
 

@@ -1,0 +1,5 @@
+//! The `.lam` syntax, read and printed.
+
+mod lexer;
+mod parse;
+mod print;
