@@ -29,6 +29,40 @@ pub(crate) enum Command {
     /// Prints and compares graphs
     #[command(subcommand)]
     Graph(GraphCommand),
+    /// Normalises and compares λ-terms without unfolding them
+    #[command(subcommand)]
+    Lambda(LambdaCommand),
+}
+
+#[derive(Subcommand)]
+pub(crate) enum LambdaCommand {
+    /// Prints one normal form a line, with `let` where it is shared
+    #[command(after_help = r"Example: osier lambda normalize -e '(\x. x x) (f a)'")]
+    Normalize(LambdaInput),
+    /// Prints `equal` or `different` for each pair of terms of two inputs
+    #[command(after_help = r"Example: osier lambda equal --beta terms.lam -e '\x. x'")]
+    Equal {
+        /// Compares the normal forms
+        #[arg(long)]
+        beta: bool,
+        #[command(flatten)]
+        input: LambdaInput,
+    },
+}
+
+#[derive(Args)]
+pub(crate) struct LambdaInput {
+    /// A .lam file with one term a line, or - for standard input
+    #[arg(value_name = "FILE")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Text that stands for a file
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    pub(crate) texts: Vec<String>,
+    /// Prints one JSON object a result
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
 }
 
 #[derive(Subcommand)]

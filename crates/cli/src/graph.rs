@@ -3,7 +3,6 @@
 use osier_formats::Diagnostic;
 use osier_graph_core::{Graph, Signature};
 use osier_tgrs_actions::Semantics;
-use serde_json::json;
 
 use crate::arguments::{Equivalence, GraphCommand};
 use crate::failure::Failure;
@@ -17,13 +16,7 @@ pub(crate) fn graph(command: &GraphCommand) -> Result<(), Failure> {
             let mut signature = variables.signature();
             let graph = input::graph(&input::text("GRAPH", graph)?, &mut signature)?;
             let notation = Notation::new(*print, &signature, Semantics::Graphs, options.max_output);
-            notation.with_text(&graph, |text| {
-                if options.json {
-                    output.line(json!({ "result": text.to_string() }))
-                } else {
-                    output.line(text)
-                }
-            })
+            notation.with_text(&graph, |text| output.result(text, options.json))
         }
         GraphCommand::Equal { a, b, up_to, variables, json } => {
             let equal = are_equal(a, b, *up_to, variables.signature())?;

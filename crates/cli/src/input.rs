@@ -1,5 +1,6 @@
 //! Files and graphs named on the command line.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use osier_formats::{Diagnostic, Document, Format, Source};
@@ -11,8 +12,7 @@ use crate::failure::Failure;
 
 impl Input {
     pub(crate) fn read(&self) -> Result<Document, Failure> {
-        let is_piped = self.file.as_os_str() == "-";
-        let source = if is_piped { standard_input() } else { Source::open(&self.file) }?;
+        let (is_piped, source) = (self.file.as_os_str() == "-", file(&self.file)?);
         let format = match self.format {
             Some(arguments::Format::Tgr) => Format::Tgr,
             Some(arguments::Format::Rec) => Format::Rec,
@@ -45,6 +45,11 @@ pub(crate) fn text(name: &str, text: &str) -> Result<Source, Diagnostic> {
 
 pub(crate) fn graph(source: &Source, signature: &mut Signature) -> Result<Graph, Diagnostic> {
     argument(source.name(), source.text(), |text| signature.parse_graph(text))
+}
+
+/// The text of a file, or of standard input if that is `-`.
+pub(crate) fn file(path: &Path) -> Result<Source, Diagnostic> {
+    if path.as_os_str() == "-" { standard_input() } else { Source::open(path) }
 }
 
 fn standard_input() -> Result<Source, Diagnostic> {

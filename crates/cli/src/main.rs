@@ -8,6 +8,7 @@ mod engines;
 mod failure;
 mod graph;
 mod input;
+mod lambda;
 mod output;
 mod run;
 
@@ -21,6 +22,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Graph(command) => graph::graph(&command),
+        Command::Lambda(command) => lambda::lambda(&command),
         Command::Check(arguments) => check::check(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -23,9 +23,17 @@ impl Output {
         self.0.flush()
     }
 
+    /// A result that is one text, as it is or as a JSON object.
+    pub(crate) fn result(&mut self, text: impl Display, json: bool) -> io::Result<()> {
+        if json {
+            self.line(serde_json::json!({ "result": text.to_string() }))
+        } else {
+            self.line(text)
+        }
+    }
+
     pub(crate) fn equality(&mut self, equal: bool, json: bool) -> io::Result<()> {
-        let answer = if equal { "equal" } else { "different" };
-        if json { self.line(serde_json::json!({ "result": answer })) } else { self.line(answer) }
+        self.result(if equal { "equal" } else { "different" }, json)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod check;
 mod graph;
+mod lambda;
 mod manual;
 mod run;
 
