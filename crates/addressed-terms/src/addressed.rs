@@ -1,6 +1,7 @@
 //! Terms whose leaves may be any paths (Definitions 3.1 and 3.2).
 
 use std::fmt;
+use std::sync::Arc;
 
 use osier_graph_core::notation::{Lexer, Printer, Statement, SyntaxError, TokenKind, Tokens};
 use osier_graph_core::{Label, Signature, Symbol};
@@ -37,21 +38,21 @@ pub enum TermError {
 
 /// A term in which a leaf may be a path, whether or not it leads anywhere. Cloning takes constant time.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct AddressedTerm(pub(crate) Tree<Path>);
+pub struct AddressedTerm(pub(crate) Tree<Arc<Path>>);
 
 impl AddressedTerm {
     /// The term with these parts in preorder, in linear time.
     pub fn from_parts(parts: impl IntoIterator<Item = Part>) -> Result<Self, TermError> {
         let content = |part| match part {
             Part::Label(label) => Content::Label(label),
-            Part::Address(path) => Content::Address(path),
+            Part::Address(path) => Content::Address(path.into()),
         };
         Tree::checked(parts.into_iter().map(content).collect()).map(Self).ok_or(TermError::Arity)
     }
 
     /// The term that is just an address.
     pub fn address(path: Path) -> Self {
-        Self(Tree::new(vec![Content::Address(path)]))
+        Self(Tree::new(vec![Content::Address(path.into())]))
     }
 
     /// `symbol(arguments)`. The arguments are copied, so build a large term with [`Self::from_parts`].
@@ -76,8 +77,8 @@ impl AddressedTerm {
         let mut contents = term.to_addressed().0.contents().to_vec();
         for (node, cell) in nodes {
             if let Some(steps) = statement.address(resolved.origin(node))? {
-                let path = steps[..].try_into().expect("the parser gives only steps");
-                contents[cell.index()] = Content::Address(path);
+                let path = Path::try_from(&steps[..]).expect("the parser gives only steps");
+                contents[cell.index()] = Content::Address(path.into());
             }
         }
         Ok(Self(Tree::new(contents)))
@@ -96,7 +97,7 @@ impl AddressedTerm {
     fn part_at(&self, cell: Cell) -> Part {
         match &self.0[cell] {
             Content::Label(label) => Part::Label(*label),
-            Content::Address(path) => Part::Address(path.clone()),
+            Content::Address(path) => Part::Address(Path::clone(path)),
         }
     }
 
@@ -112,7 +113,7 @@ impl AddressedTerm {
 
     /// The number of positions, plus the number of steps in all addresses.
     pub fn size(&self) -> usize {
-        let steps = |content: &Content<Path>| {
+        let steps = |content: &Content<Arc<Path>>| {
             if let Content::Address(path) = content { path.len() } else { 0 }
         };
         self.0.len() + self.0.contents().iter().map(steps).sum::<usize>()

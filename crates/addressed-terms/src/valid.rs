@@ -72,7 +72,7 @@ impl ValidTerm {
     /// The term with its paths written out, in time linear in its size.
     pub fn to_addressed(&self) -> AddressedTerm {
         let Ok(paths) =
-            self.0.try_map(|cell, &target| Ok::<_, Infallible>(self.0.path(cell, target)));
+            self.0.try_map(|cell, &target| Ok::<_, Infallible>(self.0.path(cell, target).into()));
         AddressedTerm(paths)
     }
 
@@ -149,7 +149,7 @@ impl ValidTerm {
             Content::Address(target) => {
                 let below =
                     Position::try_from(tree.path(top, cell)).expect("the cell is in the subterm");
-                Content::Address(tree.position(target) - (to + below))
+                Content::Address((tree.position(target) - (to + below)).into())
             }
         });
         Some(AddressedTerm(Tree::new(moved.collect())))
