@@ -1,6 +1,6 @@
 //! λ-graphs (Definitions 1 and 7), as graphs over three symbols.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use osier_graph_core::{Graph, Label, NodeId, Signature, Symbol, Variable};
 use rustc_hash::FxHashMap;
@@ -182,13 +182,12 @@ impl Nodes {
 #[derive(Clone, Debug)]
 pub struct LambdaGraph {
     pub(crate) nodes: Nodes,
-    /// Made for the first comparison.
-    pub(crate) parents: OnceLock<Parents>,
+    pub(crate) parents: Parents,
 }
 
 impl LambdaGraph {
     pub(crate) fn new(nodes: Nodes) -> Self {
-        Self { nodes, parents: OnceLock::new() }
+        Self { nodes, parents: Parents::default() }
     }
 
     /// What a node is.

@@ -2,67 +2,34 @@
 //!
 //! A class is built only after the classes of all its members' parents. By then every query edge at its
 //! members exists, so a class is never extended or merged later, and no union-find is needed.
+//!
+//! Visiting the parents is what misses the cache. So each node counts the parents that can give it no more
+//! query edges, and they are visited only if that is not all of them.
 
-use osier_graph_core::NodeId;
+use osier_graph_core::{NodeId, NodeSet};
 
 use crate::{LambdaGraph, Node};
-
-/// The parents of each node, without binding edges.
-#[derive(Clone, Debug)]
-pub(crate) struct Parents {
-    /// Those of node `n` are `parents[starts[n]..starts[n + 1]]`.
-    starts: Vec<u32>,
-    parents: Vec<NodeId>,
-}
-
-impl Parents {
-    fn new(graph: &LambdaGraph) -> Self {
-        let mut starts = vec![0u32; graph.node_count() + 1];
-        for node in graph.graph().nodes() {
-            graph.node(node).children().for_each(|child| starts[child.index()] += 1);
-        }
-        let mut total = 0;
-        for end in &mut starts {
-            total += *end;
-            *end = total;
-        }
-        let mut parents = vec![NodeId::new(0); total as usize];
-        for node in graph.graph().nodes() {
-            graph.node(node).children().for_each(|child| {
-                starts[child.index()] -= 1;
-                parents[starts[child.index()] as usize] = node;
-            });
-        }
-        Self { starts, parents }
-    }
-
-    #[inline]
-    fn of(&self, node: NodeId) -> &[NodeId] {
-        &self.parents[self.starts[node.index()] as usize..self.starts[node.index() + 1] as usize]
-    }
-}
 
 /// The spreading of a query (Definition 15).
 #[derive(Debug)]
 pub(super) struct Classes {
-    /// For each node: one more than its canonic, or 0 if it has none yet; and its first query edge, or 0.
-    /// With 0 for "none", memory that is fresh from the system needs no filling.
+    /// Two words for each node. They start as 0, so memory that is fresh from the system needs no filling.
     nodes: Vec<[u32; 2]>,
-    /// The variables that are not their own canonic.
-    pub(super) merged_variables: Vec<NodeId>,
+    /// For each bound variable that is not its own canonic, its binder and that of the canonic.
+    pub(super) binders: Vec<(NodeId, NodeId)>,
 }
 
+/// The canonic, with [`TAG`]; or until there is one, the number of parents that are done.
 const CANONIC: usize = 0;
+/// The first of a list of query edges, with [`TAG`]; or one more than the only neighbour; or 0.
 const EDGES: usize = 1;
-/// Set in the entry of a canonic whose class is being built and waits for that of a parent.
-const WAITING: u32 = 1 << 31;
+const TAG: u32 = 1 << 31;
 
 impl Classes {
     #[inline]
     fn find(&self, node: NodeId) -> Option<NodeId> {
-        (self.nodes[node.index()][CANONIC] & !WAITING)
-            .checked_sub(1)
-            .map(|index| NodeId::new(index as usize))
+        let word = self.nodes[node.index()][CANONIC];
+        word.checked_sub(TAG).map(|index| NodeId::new(index as usize))
     }
 
     #[inline]
@@ -71,46 +38,51 @@ impl Classes {
     }
 }
 
-/// One direction of a query edge, in the list of the node that it starts at.
+/// One direction of a query edge. `rest` says what else its node has, as [`EDGES`] does.
 #[derive(Clone, Copy)]
 struct Edge {
     target: NodeId,
-    next: u32,
+    rest: u32,
+}
+
+/// A node of a class, with the number of its parents that are still to be visited.
+#[derive(Clone, Copy)]
+struct Member {
+    node: NodeId,
+    parents_left: u32,
 }
 
 /// A call of `BuildEquivalenceClass`.
 #[derive(Clone, Copy)]
 struct Build {
     canonic: NodeId,
-    /// The member in hand, and how many of its parents have been dealt with.
-    member: NodeId,
-    parents_done: u32,
+    member: Member,
     /// Where its part of the shared queue starts.
     queue: u32,
 }
 
 struct Check<'g> {
     graph: &'g LambdaGraph,
-    parents: &'g Parents,
+    parent_counts: &'g [u32],
     classes: Classes,
-    /// Edges that have been followed are chained from `unused`, and used again.
     edges: Vec<Edge>,
-    unused: u32,
-    queue: Vec<NodeId>,
+    queue: Vec<Member>,
+    /// The calls that wait for the class of a parent, and their canonics.
     waiting: Vec<Build>,
+    unfinished: NodeSet,
 }
 
-/// The spreading of the query, if it is a blind sharing equivalence.
+/// The spreading of the query, if it is a blind sharing equivalence that relates no two free variables.
 pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<Classes> {
-    assert!(graph.node_count() < WAITING as usize, "a λ-graph has under 2^31 nodes");
+    assert!(graph.node_count() < TAG as usize / 4, "a λ-graph has under 2^29 nodes");
     let mut check = Check {
         graph,
-        parents: graph.parents.get_or_init(|| Parents::new(graph)),
-        classes: Classes { nodes: vec![[0; 2]; graph.node_count()], merged_variables: Vec::new() },
-        edges: vec![Edge { target: NodeId::new(0), next: 0 }],
-        unused: 0,
+        parent_counts: graph.parent_counts(),
+        classes: Classes { nodes: vec![[0; 2]; graph.node_count()], binders: Vec::new() },
+        edges: Vec::new(),
         queue: Vec::new(),
         waiting: Vec::new(),
+        unfinished: NodeSet::new(),
     };
     query.iter().for_each(|&(a, b)| check.connect(a, b));
     // Any order is right. From the top down, a parent is seldom found without a class.
@@ -124,9 +96,16 @@ pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<C
 
 impl Check<'_> {
     #[inline(always)]
+    fn join(&mut self, node: NodeId, canonic: NodeId) -> Member {
+        let word = &mut self.classes.nodes[node.index()][CANONIC];
+        let done = std::mem::replace(word, canonic.index() as u32 | TAG);
+        let parents = self.parent_counts[node.index()];
+        Member { node, parents_left: if done == parents { 0 } else { parents } }
+    }
+
+    #[inline(always)]
     fn start(&mut self, canonic: NodeId) -> Build {
-        self.classes.nodes[canonic.index()][CANONIC] = canonic.index() as u32 + 1;
-        Build { canonic, member: canonic, parents_done: 0, queue: self.queue.len() as u32 }
+        Build { canonic, member: self.join(canonic, canonic), queue: self.queue.len() as u32 }
     }
 
     /// `BuildEquivalenceClass`, with its recursion on `self.waiting`.
@@ -134,46 +113,52 @@ impl Check<'_> {
     fn build_class(&mut self, canonic: NodeId) -> Option<()> {
         let mut build = self.start(canonic);
         loop {
-            if let Some(parent) = self.parent_without_class(&mut build)? {
-                self.classes.nodes[build.canonic.index()][CANONIC] |= WAITING;
-                self.waiting.push(build);
-                build = self.start(parent);
+            if build.member.parents_left > 0 {
+                build = self.visit_parent(build)?;
                 continue;
             }
-            self.add_neighbours(build.member, build.canonic)?;
+            self.add_neighbours(build.member.node, build.canonic)?;
             if self.queue.len() > build.queue as usize {
-                (build.member, build.parents_done) = (self.queue.pop()?, 0);
+                build.member = self.queue.pop()?;
                 continue;
             }
+            // Each member gave the canonic's children an edge, so only now is the canonic done with them.
+            self.graph.node(build.canonic).children().for_each(|child| self.count_parent(child));
             let Some(below) = self.waiting.pop() else { return Some(()) };
-            self.classes.nodes[below.canonic.index()][CANONIC] &= !WAITING;
+            self.unfinished.remove(below.canonic);
             build = below;
         }
     }
 
-    /// Fails if a parent's class is being built, for then a term would be equal to a part of itself.
+    /// Gives the call to go on with. Fails if the parent's class is being built, for then a term would be
+    /// equal to a part of itself.
+    #[cold]
+    fn visit_parent(&mut self, mut build: Build) -> Option<Build> {
+        build.member.parents_left -= 1;
+        let parent = self.graph.parents(build.member.node)[build.member.parents_left as usize];
+        let Some(class) = self.classes.find(parent) else {
+            self.unfinished.insert(build.canonic);
+            self.waiting.push(build);
+            return Some(self.start(parent));
+        };
+        (class != build.canonic && !self.unfinished.contains(class)).then_some(build)
+    }
+
     #[inline(always)]
-    fn parent_without_class(&self, build: &mut Build) -> Option<Option<NodeId>> {
-        for &parent in &self.parents.of(build.member)[build.parents_done as usize..] {
-            build.parents_done += 1;
-            let Some(class) = self.classes.find(parent) else { return Some(Some(parent)) };
-            if class == build.canonic
-                || (!self.waiting.is_empty()
-                    && self.classes.nodes[class.index()][CANONIC] & WAITING != 0)
-            {
-                return None;
-            }
-        }
-        Some(None)
+    fn count_parent(&mut self, child: NodeId) {
+        let word = &mut self.classes.nodes[child.index()][CANONIC];
+        *word += u32::from(*word < TAG);
     }
 
     #[inline(always)]
     fn add_neighbours(&mut self, member: NodeId, canonic: NodeId) -> Option<()> {
-        let mut edge = std::mem::take(&mut self.classes.nodes[member.index()][EDGES]);
-        while edge != 0 {
-            let Edge { target, next } = self.edges[edge as usize];
-            self.edges[edge as usize].next = std::mem::replace(&mut self.unused, edge);
-            edge = next;
+        let mut edges = self.classes.nodes[member.index()][EDGES];
+        while edges != 0 {
+            let Edge { target, rest } = match edges.checked_sub(TAG) {
+                None => Edge { target: NodeId::new(edges as usize - 1), rest: 0 },
+                Some(first) => self.edges[first as usize],
+            };
+            edges = rest;
             match self.classes.find(target) {
                 None => self.enqueue_and_propagate(target, canonic)?,
                 Some(class) if class == canonic => {}
@@ -184,31 +169,35 @@ impl Check<'_> {
     }
 
     #[inline(always)]
-    fn enqueue_and_propagate(&mut self, member: NodeId, canonic: NodeId) -> Option<()> {
-        match (self.graph.node(member), self.graph.node(canonic)) {
+    fn enqueue_and_propagate(&mut self, node: NodeId, canonic: NodeId) -> Option<()> {
+        let member = self.join(node, canonic);
+        self.queue.push(member);
+        match (self.graph.node(node), self.graph.node(canonic)) {
             (
                 Node::Application(function, argument),
                 Node::Application(other_function, other_argument),
             ) => {
-                self.connect(function, other_function);
-                self.connect(argument, other_argument);
+                self.propagate(function, other_function);
+                self.propagate(argument, other_argument);
             }
-            (Node::Abstraction(body), Node::Abstraction(other)) => self.connect(body, other),
-            (Node::Bound(_), Node::Bound(_)) | (Node::Free(_), Node::Free(_)) => {
-                self.classes.merged_variables.push(member)
-            }
+            (Node::Abstraction(body), Node::Abstraction(other)) => self.propagate(body, other),
+            (Node::Bound(binder), Node::Bound(other)) => self.classes.binders.push((binder, other)),
             _ => return None,
         }
-        self.classes.nodes[member.index()][CANONIC] = canonic.index() as u32 + 1;
-        self.queue.push(member);
         Some(())
     }
 
-    /// Makes a query edge, unless it is a loop or the last one made at that node, which say nothing new.
+    /// A member that is not the canonic gives its child just this one edge.
+    #[inline(always)]
+    fn propagate(&mut self, child: NodeId, child_of_canonic: NodeId) {
+        self.connect(child, child_of_canonic);
+        self.count_parent(child);
+    }
+
+    /// Makes a query edge, unless it is a loop.
     #[inline(always)]
     fn connect(&mut self, a: NodeId, b: NodeId) {
-        let last = self.classes.nodes[a.index()][EDGES];
-        if a != b && (last == 0 || self.edges[last as usize].target != b) {
+        if a != b {
             self.add_edge(a, b);
             self.add_edge(b, a);
         }
@@ -216,14 +205,13 @@ impl Check<'_> {
 
     #[inline(always)]
     fn add_edge(&mut self, source: NodeId, target: NodeId) {
-        let first = &mut self.classes.nodes[source.index()][EDGES];
-        let edge = Edge { target, next: *first };
-        if self.unused == 0 {
-            *first = self.edges.len() as u32;
-            self.edges.push(edge);
+        let word = &mut self.classes.nodes[source.index()][EDGES];
+        let alone = target.index() as u32 + 1;
+        if (*word == 0) | (*word == alone) {
+            *word = alone;
         } else {
-            *first = self.unused;
-            self.unused = std::mem::replace(&mut self.edges[*first as usize], edge).next;
+            let rest = std::mem::replace(word, self.edges.len() as u32 | TAG);
+            self.edges.push(Edge { target, rest });
         }
     }
 }

@@ -1,20 +1,21 @@
 //! Sharing equality: whether terms are equal up to α, in time linear in their graphs.
 //!
-//! The [blind check](blind) spreads the query down the graph, taking all variables of a kind as alike.
+//! The [blind check](blind) spreads the query down the graph, taking all bound variables as alike.
 //! The variables check then looks at those that it has related. Only after a failure does a
 //! [search](difference) run, to find the place.
 
 mod blind;
 mod difference;
+mod parents;
 
 use std::borrow::Cow;
 
 use osier_graph_core::NodeId;
 
-use crate::{LambdaGraph, Node, Root};
+use crate::{LambdaGraph, Root};
 
-pub(crate) use blind::Parents;
 pub use difference::{Difference, Direction, Reason};
+pub(crate) use parents::Parents;
 
 /// The smallest sharing equivalence that holds a query (Definition 11), on the nodes that it reaches.
 #[derive(Debug)]
@@ -82,7 +83,7 @@ impl<'g> Checker<'g> {
             query = part.graph().roots().chunks(2).map(|pair| (pair[0], pair[1])).collect();
             (Cow::Owned(part), Some(originals))
         };
-        match blind::check(&graph, &query).filter(|classes| variables_agree(&graph, classes)) {
+        match blind::check(&graph, &query).filter(variables_agree) {
             Some(classes) => Ok(SharingEquivalence { graph, originals, query, classes }),
             None => Err(difference::find(&graph, &query).in_original(originals.as_deref())),
         }
@@ -113,23 +114,16 @@ impl<'g> Checker<'g> {
     }
 }
 
-/// The variables check (Algorithm 2).
-fn variables_agree(graph: &LambdaGraph, classes: &blind::Classes) -> bool {
-    classes.merged_variables.iter().all(|&variable| {
-        match (graph.node(variable), graph.node(classes.canonic(variable))) {
-            (Node::Bound(binder), Node::Bound(other)) => {
-                classes.canonic(binder) == classes.canonic(other)
-            }
-            _ => false,
-        }
-    })
+/// The variables check (Algorithm 2). Two free variables have already failed the blind check.
+fn variables_agree(classes: &blind::Classes) -> bool {
+    classes.binders.iter().all(|&(a, b)| classes.canonic(a) == classes.canonic(b))
 }
 
 impl LambdaGraph {
     /// Whether the two terms of each pair are equal up to α (Theorem 18), in time linear in the graph and
     /// the query. For many queries that each reach a small part, keep a [`Checker`].
     ///
-    /// The first query that reaches the whole graph indexes the parents of its nodes, for all later ones.
+    /// The first query that reaches the whole graph counts the parents of its nodes, for all later ones.
     pub fn compare(&self, query: &[(Root, Root)]) -> Result<SharingEquivalence<'_>, Difference> {
         Checker::new(self).compare(query)
     }
