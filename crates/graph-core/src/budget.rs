@@ -120,6 +120,11 @@ impl Budget {
         self.max_steps.map(|max| max.saturating_sub(self.steps))
     }
 
+    /// The time still allowed, if it is limited.
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
     /// The memory limit in bytes.
     pub fn memory_limit(&self) -> usize {
         self.max_memory

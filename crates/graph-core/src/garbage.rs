@@ -43,6 +43,20 @@ impl Graph {
         renaming
     }
 
+    /// Drops the nodes that `keep` refuses. The others stay in their order. Linear time.
+    ///
+    /// # Panics
+    /// If a root or an edge of a kept node leads to a dropped one.
+    pub fn retain_nodes(&mut self, keep: impl Fn(NodeId) -> bool) -> Renaming {
+        let mut kept = Graph::new();
+        let place = |node| if keep(node) { kept.add_open(self.label(node)) } else { DROPPED };
+        let renaming: Vec<_> = self.nodes().map(place).collect();
+        self.copy_edges(&mut kept, &renaming);
+        self.copy_roots(&mut kept, &renaming);
+        *self = kept;
+        Renaming(renaming)
+    }
+
     /// A copy of what the roots reach in which equal finite subterms are one node. The unfolding is
     /// the same. Blank nodes, and nodes that reach a cycle, stay apart. Expected linear time.
     pub fn maximally_shared(&self) -> (Graph, Renaming) {

@@ -33,6 +33,15 @@ impl Label {
         }
     }
 
+    /// The variable, if there is one.
+    #[inline]
+    pub fn variable(self) -> Option<Variable> {
+        match self {
+            Self::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
     /// The number of successors of a node with this label.
     #[inline]
     pub fn arity(self) -> usize {

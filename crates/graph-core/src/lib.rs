@@ -4,9 +4,11 @@
 mod bisimilar;
 mod budget;
 mod canonical;
+mod congruence;
 mod garbage;
 mod graph;
 mod index;
+mod isomorphic;
 mod named;
 mod node_set;
 pub mod notation;
@@ -19,6 +21,7 @@ pub mod visit;
 
 pub use budget::{Budget, Cancellation, Limit};
 pub use canonical::CanonicalForm;
+pub use congruence::Congruence;
 pub use garbage::Renaming;
 pub use graph::{Graph, Label, NodeId};
 pub use named::NamedGraph;

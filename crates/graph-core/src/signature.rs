@@ -134,6 +134,16 @@ impl Signature {
         Variable::new(self.variables.insert_full(name.into(), sort).0)
     }
 
+    /// Adds variables with unused names until there are at least `count`.
+    pub fn reserve_variables(&mut self, count: usize) {
+        let mut names = (1..).map(|number| format!("x{number}"));
+        while let Some(name) = names.next().filter(|_| self.variables.len() < count) {
+            if self.find_symbol(&name).is_none() && self.find_variable(&name).is_none() {
+                self.variable(&name, None);
+            }
+        }
+    }
+
     /// The sort called `name`, if there is one.
     pub fn find_sort(&self, name: &str) -> Option<Sort> {
         self.sorts.get_index_of(name).map(Sort::new)

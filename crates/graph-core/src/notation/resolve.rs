@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::address::Places;
 use super::statement::{Form, Item};
 use super::token::unquote;
-use super::{Expression, Statement, SyntaxError};
+use super::{Expression, Span, Statement, SyntaxError};
 use crate::{Graph, Label, NodeId, Signature, SignatureError, Sort};
 
 /// The graph of a [`Statement`], and the way between its nodes and the text.
@@ -115,6 +115,20 @@ impl<'t> Statement<'t> {
             resolved.sorts = self.check_sorts(&resolved, signature)?;
         }
         Ok(resolved)
+    }
+
+    /// The names that the statement gives to nodes.
+    pub fn defined_names(&self) -> impl Iterator<Item = Cow<'t, str>> {
+        let definitions = self.items.iter().filter(|item| matches!(item.form, Form::Definition(_)));
+        definitions.map(|item| unquote(item.head, '`'))
+    }
+
+    /// Each mention of a name by itself that the statement does not define: a variable or a constant.
+    pub fn free_names(&self) -> impl Iterator<Item = (Cow<'t, str>, Span)> {
+        let defined: FxHashSet<_> = self.defined_names().collect();
+        let bare = self.items.iter().filter(|item| matches!(item.form, Form::Bare));
+        bare.map(|item| (unquote(item.head, '`'), item.span()))
+            .filter(move |(name, _)| !defined.contains(name))
     }
 
     pub(super) fn arguments_of(&self, expression: Expression) -> &[Expression] {

@@ -201,3 +201,53 @@ fn a_budget_names_the_limit_that_it_reached() {
     cancellation.cancel();
     assert_eq!((0..10_000).try_for_each(|_| budget.step()), Err(Limit::Cancelled));
 }
+
+/// Whether some bijection that extends `map` keeps everything, the extra roots as a set.
+fn wholly_isomorphic(a: &Graph, b: &Graph, map: &[NodeId]) -> bool {
+    if map.len() < a.node_count() {
+        let mut unused = b.nodes().filter(|node| !map.contains(node));
+        return unused.any(|node| wholly_isomorphic(a, b, &[map, &[node]].concat()));
+    }
+    let mapped = |nodes: &[NodeId]| nodes.iter().map(|node| map[node.index()]).collect::<Vec<_>>();
+    a.node_count() == b.node_count()
+        && mapped(a.roots()) == b.roots()
+        && a.nodes().zip(map).all(|(node, &image)| {
+            a.label(node) == b.label(image)
+                && mapped(a.successors(node)) == b.successors(image)
+                && a.extra_roots().contains(&node) == b.extra_roots().contains(&image)
+        })
+}
+
+#[test]
+fn isomorphism_of_whole_graphs_is_that_of_a_search_through_every_bijection() {
+    fn property(mut dice: Dice) {
+        let (symbols, count) = (test_signature().symbols().collect::<Vec<_>>(), 1 + dice.below(6));
+        let (few, mut a) = ([dice.pick(&symbols), dice.pick(&symbols)], Graph::new());
+        let any = |dice: &mut Dice| NodeId::new(dice.below(count));
+        (0..count).for_each(|_| _ = a.add_open(dice.pick(&few)));
+        for node in a.nodes() {
+            (0..a.label(node).arity()).for_each(|edge| a.set_successor(node, edge, any(&mut dice)));
+        }
+        a.set_roots((0..dice.below(3)).map(|_| any(&mut dice)));
+        a.split_roots(dice.below(2));
+        let (mut b, node) = (shuffled(&mut dice, &a), any(&mut dice));
+        if b.label(node).arity() > 0 {
+            b.set_successor(node, 0, any(&mut dice));
+        }
+        let expected = wholly_isomorphic(&a, &b, &[]);
+        assert_eq!(a.is_isomorphic(&b, &mut Budget::new()), Ok(expected));
+        assert!(!expected || a.fingerprint() == b.fingerprint());
+    }
+    check(3000, property as fn(Dice));
+}
+
+#[test]
+fn rings_that_colours_cannot_tell_apart_are_not_isomorphic() {
+    let ring =
+        |name, length| format!("{name}: {}{name}{}", "g(".repeat(length), ")".repeat(length));
+    let rings = |m, n| {
+        test_signature().parse_graph(&format!("a + {} + {}", ring("m", m), ring("n", n))).unwrap()
+    };
+    let same = |other| rings(20, 40).is_isomorphic(&other, &mut Budget::new());
+    assert_eq!([rings(40, 20), rings(30, 30)].map(same), [Ok(true), Ok(false)]);
+}
