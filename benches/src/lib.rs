@@ -4,10 +4,12 @@
 #![forbid(unsafe_code)]
 
 mod dice;
+mod drags;
 mod graphs;
 mod programs;
 pub mod workloads;
 
 pub use dice::{Dice, check};
+pub use drags::{random_drag, random_drag_rule, small_drags};
 pub use graphs::{random_graph, shuffled, test_signature};
 pub use programs::{Features, random_program, random_strategy};

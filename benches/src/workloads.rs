@@ -84,3 +84,13 @@ pub fn reversal(length: usize) -> String {
 fn without_graphs(program: &str) -> &str {
     program.split("\neval").next().unwrap_or(program)
 }
+
+/// A `.tgr` file of so many drag rules. With `rules` = n³ they have about n⁵ critical pairs, all joinable.
+pub fn overlapping_drags(rules: usize) -> String {
+    let side = (1..).find(|side| side * side * side >= rules).expect("some cube is larger");
+    let rule = |index: usize| {
+        let (outer, inner, constant) = (index % side, index / side % side, index / side / side);
+        format!("drag o{outer}(o{inner}(x, y), c{constant}) -> o{inner}(x, y)\n")
+    };
+    std::iter::once("vars x, y\n".to_owned()).chain((0..rules).map(rule)).collect()
+}

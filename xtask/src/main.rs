@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod bench;
+mod critical_pairs;
 mod table;
 
 use std::path::Path;
@@ -15,11 +16,14 @@ use clap::Parser;
 enum Task {
     /// Runs the benchmarks of every crate, and prints one table
     Bench(bench::Bench),
+    /// Checks drag rules for confluence, and reports the speed-up by the number of threads
+    CriticalPairs(critical_pairs::CriticalPairs),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(bench) => bench.run(),
+        Task::CriticalPairs(task) => task.run(),
     }
 }
 

@@ -26,6 +26,9 @@ pub(crate) enum Command {
     /// Says whether the rules are admissible and inductively sequential, and which cases they miss
     #[command(after_help = "Example: osier check fibonacci.tgr")]
     Check(Check),
+    /// Says whether the order of steps matters: YES if it never does, NO with a counterexample, or MAYBE
+    #[command(after_help = "Example: osier confluence fanout.tgr")]
+    Confluence(Prove),
     /// Prints and compares graphs
     #[command(subcommand)]
     Graph(GraphCommand),
@@ -96,6 +99,23 @@ pub(crate) enum GraphCommand {
         /// Prints one JSON object
         #[arg(long)]
         json: bool,
+        #[command(flatten)]
+        limits: Limits,
+    },
+    /// Prints every way in which two left-hand sides of drag rules overlap
+    #[command(after_help = "Example: osier graph unify --vars x,y 'f(g(x))' '(g(v: h(y)), v)'")]
+    Unify {
+        /// A pattern, or - for standard input
+        a: String,
+        /// Another, whose variables are its own
+        b: String,
+        #[command(flatten)]
+        variables: Variables,
+        /// Prints one JSON object an overlap
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        limits: Limits,
     },
 }
 
@@ -140,6 +160,9 @@ pub(crate) struct Run {
     /// How results are written [default: shared for .tgr, term for formats that hold terms]
     #[arg(long, value_enum)]
     pub(crate) print: Option<Print>,
+    /// What becomes of the vertices that drag rules let go [default: keep]
+    #[arg(long, value_enum)]
+    pub(crate) garbage: Option<Garbage>,
     /// Reports the engine, the method, the steps and the time on standard error
     #[arg(long)]
     pub(crate) stats: bool,
@@ -156,6 +179,21 @@ pub(crate) struct Run {
 pub(crate) struct Check {
     #[command(flatten)]
     pub(crate) input: Input,
+    /// Prints one JSON object
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
+}
+
+#[derive(Args)]
+#[command(mut_arg("timeout", |timeout| timeout.default_value("60")))]
+pub(crate) struct Prove {
+    #[command(flatten)]
+    pub(crate) input: Input,
+    /// What becomes of the vertices that drag rules let go [default: keep]
+    #[arg(long, value_enum)]
+    pub(crate) garbage: Option<Garbage>,
     /// Prints one JSON object
     #[arg(long)]
     pub(crate) json: bool,
@@ -204,6 +242,24 @@ pub(crate) enum Format {
     Tgr,
     /// The Rewrite Engines Competition's rules on terms
     Rec,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(crate) enum Garbage {
+    /// The vertex of a variable that a rule does not use gets an extra root
+    #[default]
+    Keep,
+    /// What the ordered roots do not reach is removed
+    Drop,
+}
+
+impl From<Garbage> for osier_drags::Garbage {
+    fn from(garbage: Garbage) -> Self {
+        match garbage {
+            Garbage::Keep => Self::Keep,
+            Garbage::Drop => Self::Drop,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]

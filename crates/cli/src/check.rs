@@ -19,6 +19,13 @@ const MAX_RULES: usize = 8;
 pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
     let mut budget = arguments.limits.budget();
     let document = arguments.input.read()?;
+    if document.drags.rules().len() > 0 {
+        return Err(osier_formats::Diagnostic::new(
+            "the rules are well formed, but `check` says nothing more of `drag` rules",
+        )
+        .with_help("use `osier confluence` or `osier termination`")
+        .into());
+    }
     let program = Program::new(document.system);
     let printer = Printer::new(&document.signature);
     let checker = Checker {

@@ -1,7 +1,7 @@
 //! `osier graph`.
 
 use osier_formats::Diagnostic;
-use osier_graph_core::{Graph, Signature};
+use osier_graph_core::{Budget, Signature};
 use osier_tgrs_actions::Semantics;
 
 use crate::arguments::{Equivalence, GraphCommand};
@@ -18,10 +18,13 @@ pub(crate) fn graph(command: &GraphCommand) -> Result<(), Failure> {
             let notation = Notation::new(*print, &signature, Semantics::Graphs, options.max_output);
             notation.with_text(&graph, |text| output.result(text, options.json))
         }
-        GraphCommand::Equal { a, b, up_to, variables, json } => {
-            let equal = are_equal(a, b, *up_to, variables.signature())?;
+        GraphCommand::Equal { a, b, up_to, variables, json, limits } => {
+            let equal = are_equal(a, b, *up_to, variables.signature(), limits.budget())?;
             output.equality(equal, *json)?;
             if equal { Ok(()) } else { Err(Failure::Different) }
+        }
+        GraphCommand::Unify { a, b, variables, json, limits } => {
+            crate::unify::unify([a, b], variables.signature(), *json, limits.budget())
         }
     }
 }
@@ -31,6 +34,7 @@ fn are_equal(
     b: &str,
     up_to: Equivalence,
     mut signature: Signature,
+    mut budget: Budget,
 ) -> Result<bool, Failure> {
     let mut own_signature = signature.clone();
     let a = input::graph(&input::text("A", a)?, &mut signature)?;
@@ -38,20 +42,15 @@ fn are_equal(
     // A name with another number of arguments is another symbol, so it is no error but a difference.
     input::graph(&b, &mut own_signature)?;
     let Ok(b) = input::graph(&b, &mut signature) else { return Ok(false) };
-    let (ordered_parts_agree, is_all_ordered): (_, fn(&Graph) -> bool) = match up_to {
-        Equivalence::Unfolding => (a.is_bisimilar(&b), |graph| graph.extra_roots().is_empty()),
-        Equivalence::Isomorphism => {
-            (a.is_rooted_isomorphic(&b) && a.node_count() == b.node_count(), |graph| {
-                graph.extra_roots().is_empty()
-                    && graph.preorder(graph.all_roots()).count() == graph.node_count()
-            })
-        }
-    };
-    if ordered_parts_agree && !(is_all_ordered(&a) && is_all_ordered(&b)) {
+    if matches!(up_to, Equivalence::Isomorphism) {
+        return Ok(a.is_isomorphic(&b, &mut budget)?);
+    }
+    let agree = a.is_bisimilar(&b);
+    if agree && !(a.extra_roots().is_empty() && b.extra_roots().is_empty()) {
         return Err(Diagnostic::new(
-            "the ordered roots agree, but what stands after `;` or `+` cannot be compared",
+            "the ordered roots unfold alike, but extra roots have no unfolding to compare",
         )
         .into());
     }
-    Ok(ordered_parts_agree)
+    Ok(agree)
 }

@@ -10,7 +10,10 @@ mod graph;
 mod input;
 mod lambda;
 mod output;
+mod prove;
 mod run;
+mod run_drags;
+mod unify;
 
 use std::process::ExitCode;
 
@@ -23,6 +26,7 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Graph(command) => graph::graph(&command),
         Command::Lambda(command) => lambda::lambda(&command),
+        Command::Confluence(arguments) => prove::confluence(&arguments),
         Command::Check(arguments) => check::check(&arguments),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -18,9 +18,6 @@ use crate::output::{Notation, Output, rule_name};
 pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
     let mut budget = arguments.limits.budget();
     let mut document = arguments.input.read()?;
-    let strategy = input::argument("--strategy", &arguments.strategy, |text| {
-        Combinator::parse_for(text, &document.system)
-    })?;
     if !arguments.eval.is_empty() {
         let graphs = arguments.eval.iter().map(|text| {
             input::argument("--eval", text, |text| document.signature.parse_graph(text))
@@ -35,6 +32,19 @@ pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
         );
         return Ok(());
     }
+    if document.drags.rules().len() > 0
+        || (arguments.garbage.is_some() && document.system.rules().len() == 0)
+    {
+        return crate::run_drags::run(arguments, document, budget);
+    }
+    if arguments.garbage.is_some() {
+        return Err(Diagnostic::new("--garbage is for `drag` rules")
+            .with_help("other rules always drop what their root does not reach")
+            .into());
+    }
+    let strategy = input::argument("--strategy", &arguments.strategy, |text| {
+        Combinator::parse_for(text, &document.system)
+    })?;
     let semantics = document.system.semantics();
     let print = arguments.print.unwrap_or(if semantics == Semantics::Terms {
         Print::Term

@@ -44,9 +44,11 @@ impl Format {
 pub struct Document {
     /// Every sort, symbol and variable.
     pub signature: Signature,
-    /// The rules.
+    /// The rules, unless they are drag rules.
     pub system: System,
-    /// Where each rule stands, in the order of the system.
+    /// The drag rules. A file that has some has no others.
+    pub drags: osier_drags::System,
+    /// Where each rule stands, in the order of its system.
     pub rule_places: Vec<RulePlace>,
     /// The graphs that the file asks to have evaluated.
     pub graphs: Vec<Graph>,

@@ -1,6 +1,7 @@
 //! The `osier` command, as its users call it.
 
 mod check;
+mod drags;
 mod graph;
 mod lambda;
 mod manual;

@@ -58,7 +58,13 @@ pub(crate) fn read(source: Arc<Source>) -> Result<Document, Errors> {
         graphs.extend(terms.map(Resolved::into_graph));
     }
     errors.check()?;
-    Ok(Document { signature, system: System::of_terms(rules), rule_places, graphs })
+    Ok(Document {
+        signature,
+        system: System::of_terms(rules),
+        drags: Default::default(),
+        rule_places,
+        graphs,
+    })
 }
 
 fn build(

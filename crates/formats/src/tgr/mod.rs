@@ -1,6 +1,7 @@
 //! `.tgr` files. All statements are parsed before any name is looked up, so declarations hold for the
 //! whole file wherever they stand.
 
+mod drag;
 mod parse;
 mod rule;
 
@@ -38,8 +39,26 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
     errors.check()?;
 
     let (mut rules, mut rule_places, mut graphs) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut drags, mut has_drags) = (Vec::new(), None);
     for statement in file.uses {
+        let kind = match &statement {
+            Use::Rule(text) => Some((false, text.span)),
+            Use::Drag(text) => Some((true, text.span)),
+            Use::Eval(_) => None,
+        };
+        if let Some((_, span)) = kind.filter(|kind| *has_drags.get_or_insert(kind.0) != kind.0) {
+            errors.keep::<()>(
+                source,
+                Err(SyntaxError::new(span, "a file holds `rule`s or `drag`s, never both")),
+            );
+            break;
+        }
         match statement {
+            Use::Drag(text) => {
+                drags.extend(errors.keep(source, drag::build(&text, &mut signature)));
+                rule_places
+                    .push(RulePlace { rule: Place::new(source, text.span), actions: Vec::new() });
+            }
             Use::Eval(statement) => graphs.extend(
                 errors.keep(source, statement.resolve(&mut signature)).map(Resolved::into_graph),
             ),
@@ -56,5 +75,11 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
         }
     }
     errors.check()?;
-    Ok(Document { signature, system: System::new(rules), rule_places, graphs })
+    Ok(Document {
+        signature,
+        system: System::new(rules),
+        drags: osier_drags::System::new(drags),
+        rule_places,
+        graphs,
+    })
 }

@@ -25,7 +25,14 @@ pub(super) struct File<'t> {
 
 pub(super) enum Use<'t> {
     Rule(ParsedRule<'t>),
+    Drag(ParsedDrag<'t>),
     Eval(Statement<'t>),
+}
+
+pub(super) struct ParsedDrag<'t> {
+    pub(super) sides: [Statement<'t>; 2],
+    pub(super) span: Span,
+    pub(super) label: Option<Token<'t>>,
 }
 
 pub(super) struct ParsedRule<'t> {
@@ -96,7 +103,7 @@ impl<'t> Parser<'t> {
 
     fn statement(&mut self) -> Result<(), SyntaxError> {
         if !self.at_statement() {
-            let help = "a statement starts with `vars`, `sort`, `op`, `rule` or `eval`, and a comment with `#`";
+            let help = "a statement starts with `vars`, `sort`, `op`, `rule`, `drag` or `eval`, and a comment with `#`";
             return Err(self.tokens.unexpected("a statement").with_help(help));
         }
         let keyword = self.tokens.advance();
@@ -113,10 +120,7 @@ impl<'t> Parser<'t> {
                     .parse_graph(&mut self.tokens)
                     .map(|()| self.file.uses.push(Use::Eval(statement)))
             }
-            _ => Err(SyntaxError::new(
-                keyword.span,
-                "this version of Osier does not read `drag` rules",
-            )),
+            _ => self.drag(keyword.span).map(|drag| self.file.uses.push(Use::Drag(drag))),
         }
     }
 
@@ -150,9 +154,27 @@ impl<'t> Parser<'t> {
         Ok(())
     }
 
+    fn label(&mut self) -> Option<Token<'t>> {
+        (self.tokens.peek().kind == TokenKind::String).then(|| self.tokens.advance())
+    }
+
+    fn drag(&mut self, keyword: Span) -> Result<ParsedDrag<'t>, SyntaxError> {
+        let (label, mut sides) = (self.label(), [Statement::new(), Statement::new()]);
+        sides[0].parse_graph(&mut self.tokens)?;
+        self.tokens.expect(TokenKind::Reserved("->"), "`->`")?;
+        sides[1].parse_graph(&mut self.tokens)?;
+        if self.tokens.at("if") || self.tokens.at("where") {
+            return Err(SyntaxError::new(
+                self.tokens.peek().span,
+                "a `drag` rule has no conditions",
+            ));
+        }
+        Ok(ParsedDrag { sides, span: keyword.to(self.tokens.previous()), label })
+    }
+
     fn rule(&mut self, keyword: Span) -> Result<ParsedRule<'t>, SyntaxError> {
         let (mut statement, mut guards) = (Statement::new(), Guards::default());
-        let label = (self.tokens.peek().kind == TokenKind::String).then(|| self.tokens.advance());
+        let label = self.label();
         let left = statement.parse_term(&mut self.tokens)?;
         self.guards(&mut statement, &mut guards)?;
         let right = if self.tokens.eat("=>") {

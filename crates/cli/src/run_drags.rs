@@ -1,0 +1,58 @@
+//! `osier run` on `drag` rules.
+
+use std::time::Instant;
+
+use osier_drags::{Drag, Redex};
+use osier_formats::{Diagnostic, Document};
+use osier_graph_core::Budget;
+use osier_tgrs_actions::Semantics;
+use serde_json::json;
+
+use crate::arguments::{Engine, Print, Run};
+use crate::failure::{self, Failure};
+use crate::output::{Notation, Output, name_of_rule};
+
+pub(crate) fn run(arguments: &Run, document: Document, mut budget: Budget) -> Result<(), Failure> {
+    if arguments.strategy != "needed" || arguments.engine == Engine::Addressed {
+        return Err(Diagnostic::new(
+            "`drag` rules are applied in a fixed order, by an engine of their own",
+        )
+        .with_help("leave out --strategy and --engine")
+        .into());
+    }
+    let (system, garbage) = (&document.drags, arguments.garbage.unwrap_or_default().into());
+    let print = arguments.print.unwrap_or(Print::Shared);
+    let notation =
+        Notation::new(print, &document.signature, Semantics::Graphs, arguments.output.max_output);
+    let mut output = Output::new();
+    for drag in document.graphs.into_iter().map(Drag::new) {
+        let (start, steps_before, mut number) = (Instant::now(), budget.steps_taken(), 0u64);
+        let trace = |_: &Drag, redex: &Redex, after: &Drag| {
+            number += 1;
+            let rule = name_of_rule(system.rule(redex.rule).label(), redex.rule.index());
+            failure::tell(format_args!(
+                "{number}. {rule}: {}",
+                notation.text_or_shared(after.graph())
+            ));
+        };
+        let outcome = match arguments.trace {
+            true => system.trace(&drag, garbage, &mut budget, trace),
+            false => system.normalize(&drag, garbage, &mut budget),
+        };
+        let steps = budget.steps_taken() - steps_before;
+        if arguments.stats {
+            failure::tell(format_args!(
+                "engine: drags\nsteps: {steps}\ntime: {:.6} s",
+                start.elapsed().as_secs_f64()
+            ));
+        }
+        notation.with_text(outcome?.graph(), |text| {
+            match arguments.output.json && arguments.stats {
+                true => output
+                    .line(json!({ "result": text.to_string(), "engine": "drags", "steps": steps })),
+                false => output.result(text, arguments.output.json),
+            }
+        })?;
+    }
+    Ok(())
+}

@@ -1,0 +1,40 @@
+//! `drag` files, and `osier graph unify`.
+
+use crate::osier;
+
+#[test]
+fn garbage_is_kept_unless_asked() {
+    let rules = "vars x, y drag \"first\" f(x, y) -> g(x) eval f(a, b)";
+    osier(&["run", "-"], rules).prints("(g(a); b)");
+    osier(&["run", "-", "--garbage", "drop"], rules).prints("g(a)");
+    osier(&["run", "-", "--trace"], rules).fails(0, &["1. rule \"first\": (g(a); b)"]);
+    osier(&["run", "-", "--garbage", "drop"], "rule a -> b eval a").fails(2, &["--garbage is for"]);
+    osier(&["run", "-", "--strategy", "innermost"], rules).fails(2, &["fixed order"]);
+    osier(&["run", "-", "--max-steps", "9"], "drag a -> a eval a").fails(3, &["steps"]);
+}
+
+#[test]
+fn a_bad_rule_is_marked_where_it_goes_wrong() {
+    for (rule, place, words) in [
+        ("drag f(x) -> (x, x)", ":2:1", "number of roots"),
+        ("drag (f(x), x) -> (a, b)", ":2:9", "root on a variable"),
+        ("drag f(x) -> g(y)", ":2:16", "not on the left"),
+        ("drag f(n: a) -> g(n)", ":2:19", "which the step removes"),
+        ("drag f(_|_) -> a", ":2:8", "black hole"),
+        ("drag a + b -> a", ":2:10", "no root reaches"),
+        ("drag f(x) -> a if x = a", ":2:16", "no conditions"),
+        ("drag a -> b rule b -> c", ":2:13", "never both"),
+        ("sort S, T op f : S -> T drag f(x) -> x", ":2:38", "has sort S"),
+    ] {
+        osier(&["run", "-"], &format!("vars x, y\n{rule}")).fails(2, &[place, words]);
+    }
+}
+
+#[test]
+fn unify_lists_each_overlap_with_its_partners() {
+    osier(&["graph", "unify", "g(a)", "g(b)"], "").prints("none");
+    osier(&["graph", "unify", "--vars", "x", "--json", "f(g(x))", "g(a)"], "").prints(
+        r#"{"result":"f(n1: g(a))","a":"f(n1: g(x))","b":"n1: g(a)","partners":[["n1","n1"]]}"#,
+    );
+    osier(&["graph", "unify", "--vars", "x", "x", "a"], "").fails(2, &["A is no pattern"]);
+}

@@ -1,0 +1,105 @@
+//! Critical pairs (Definition 21), found in parallel.
+
+use osier_graph_core::{Budget, Limit, NodeId};
+use rayon::prelude::*;
+
+use crate::{Drag, Garbage, Redex, RuleId, System, Unifier};
+
+/// Two redexes that share internal vertices, in the most general drag where they do so.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CriticalPair {
+    /// The drag, as [`Unifier::overlap`] describes it.
+    pub overlap: Drag,
+    /// The two redexes. The rule of the first is not after that of the second.
+    pub redexes: [Redex; 2],
+}
+
+impl CriticalPair {
+    /// What the two steps give. Under [`Garbage::Drop`] an overlap that is not clean never occurs, and has none.
+    pub fn results(&self, system: &System, garbage: Garbage) -> Option<[Drag; 2]> {
+        (garbage == Garbage::Keep || self.overlap.is_clean()).then(|| {
+            self.redexes.each_ref().map(|redex| system.step(&self.overlap, redex, garbage))
+        })
+    }
+}
+
+impl System {
+    /// Every critical pair once, those of a rule with itself included. The order does not depend on the
+    /// number of threads.
+    pub fn critical_pairs(&self, budget: &Budget) -> Result<Vec<CriticalPair>, Limit> {
+        self.filter_map_critical_pairs(budget, |pair| Ok(Some(pair)))
+    }
+
+    /// As [`Self::critical_pairs`], but hands each to `examine` on the thread that found it, and keeps only
+    /// what that gives. Each thread works within a copy of the budget.
+    pub fn filter_map_critical_pairs<T: Send>(
+        &self,
+        budget: &Budget,
+        examine: impl Fn(CriticalPair) -> Result<Option<T>, Limit> + Sync,
+    ) -> Result<Vec<T>, Limit> {
+        let of_rule = |first| {
+            let mut pairs = Vec::new();
+            let mut budget = budget.clone();
+            for second in self.rules_sharing_a_symbol(first) {
+                let unifiers =
+                    self.rule(first).left().overlaps(self.rule(second).left(), &mut budget)?;
+                for unifier in unifiers
+                    .into_iter()
+                    .filter(|unifier| first != second || self.stands_for_its_mirror(first, unifier))
+                {
+                    let Unifier { overlap, images: [left, right], .. } = unifier;
+                    pairs.push(CriticalPair {
+                        overlap,
+                        redexes: [
+                            Redex { rule: first, image: left },
+                            Redex { rule: second, image: right },
+                        ],
+                    });
+                }
+            }
+            pairs
+                .into_par_iter()
+                .filter_map(|pair| examine(pair).transpose())
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let kept: Vec<_> = (0..self.rules().len())
+            .into_par_iter()
+            .with_max_len(1)
+            .map(RuleId::new)
+            .map(of_rule)
+            .collect::<Result<_, _>>()?;
+        Ok(kept.into_iter().flatten().collect())
+    }
+
+    /// The rules from `first` on whose left-hand sides have a symbol of its own.
+    fn rules_sharing_a_symbol(&self, first: RuleId) -> impl Iterator<Item = RuleId> {
+        let left = self.rule(first).left().drag();
+        let labels: std::collections::BTreeSet<_> =
+            left.internal_vertices().map(|vertex| left.graph().label(vertex)).collect();
+        let mut rules: Vec<_> = labels
+            .into_iter()
+            .flat_map(|label| self.anchors(label))
+            .map(|anchor| anchor.0)
+            .filter(|&rule| rule >= first)
+            .collect();
+        rules.sort_unstable();
+        rules.dedup();
+        rules.into_iter()
+    }
+
+    /// A rule meets itself in each overlap twice, with the sides exchanged, and once as one and the same
+    /// redex. This picks one of the two, and leaves out the last.
+    fn stands_for_its_mirror(&self, rule: RuleId, unifier: &Unifier) -> bool {
+        let (drag, [left, right]) = (self.rule(rule).left().drag(), &unifier.images);
+        let partners = |own: &[NodeId], other: &[NodeId]| {
+            let mut vertex_at = vec![None; unifier.overlap.graph().node_count()];
+            drag.internal_vertices()
+                .for_each(|vertex| vertex_at[other[vertex.index()].index()] = Some(vertex));
+            drag.internal_vertices()
+                .map(|vertex| vertex_at[own[vertex.index()].index()])
+                .collect::<Vec<_>>()
+        };
+        left != right && partners(left, right) <= partners(right, left)
+    }
+}

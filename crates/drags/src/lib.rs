@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod composition;
+mod critical;
+mod drag;
+mod morphism;
+mod normalize;
+mod overlaps;
+mod pattern;
+mod reducts;
+mod rule;
+mod subject;
+mod unify;
+
+pub use composition::{Extension, Side, Switchboard, SwitchboardError, Vertex};
+pub use critical::CriticalPair;
+pub use drag::Drag;
+pub use morphism::{Morphism, MorphismError};
+pub use pattern::{Pattern, PatternError};
+pub use reducts::{Join, Reducts, StateId};
+pub use rule::{Garbage, Redex, Rule, RuleError, RuleId, System};
+pub use unify::{Unifier, UnifyError};

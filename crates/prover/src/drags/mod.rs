@@ -1,0 +1,87 @@
+//! Questions about drag rules. All are about clean drags.
+
+mod confluence;
+mod fork;
+mod termination;
+mod weights;
+
+use osier_drags::{Drag, Garbage, Redex, RuleId, System};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Graph, Limit, Signature};
+
+use crate::Answer;
+use crate::answer::rule_name;
+
+/// The rewrite relation of drag rules, on clean drags.
+#[derive(Clone, Copy, Debug)]
+pub struct Drags<'a> {
+    system: &'a System,
+    signature: &'a Signature,
+    garbage: Garbage,
+}
+
+/// Steps from a drag, each with its result.
+#[derive(Clone, Debug)]
+struct Derivation {
+    start: Drag,
+    steps: Vec<(Redex, Drag)>,
+}
+
+impl Derivation {
+    fn end(&self) -> &Drag {
+        self.steps.last().map_or(&self.start, |step| &step.1)
+    }
+
+    fn graphs(&self) -> Vec<Graph> {
+        let drags = [&self.start].into_iter().chain(self.steps.iter().map(|step| &step.1));
+        drags.map(|drag| drag.graph().clone()).collect()
+    }
+}
+
+impl<'a> Drags<'a> {
+    /// The signature must be that of the rules.
+    pub fn new(system: &'a System, signature: &'a Signature, garbage: Garbage) -> Self {
+        Self { system, signature, garbage }
+    }
+
+    /// Whether any two derivations from a clean drag can meet again. Critical pairs are examined in
+    /// parallel, each within a copy of the budget, and the answer does not depend on the number of threads.
+    pub fn confluence(&self, budget: &Budget) -> Answer {
+        Answer::about(self.relation(), self.search_confluence(budget))
+    }
+
+    fn relation(&self) -> String {
+        let garbage = if self.garbage == Garbage::Keep { "keeping" } else { "dropping" };
+        format!("drag rewriting of clean drags, {garbage} garbage")
+    }
+
+    fn name(&self, rule: RuleId) -> String {
+        rule_name(self.system.rule(rule).label(), rule.index())
+    }
+
+    fn show(&self, drag: &Drag) -> String {
+        let mut signature = self.signature.clone();
+        signature.reserve_variables(drag.variables().max().map_or(0, |last| last.index() + 1));
+        Printer::new(&signature).shared(drag.graph()).to_string()
+    }
+
+    /// The steps, one a line.
+    fn show_steps(&self, derivation: &Derivation) -> String {
+        let line = |(redex, drag): &(Redex, Drag)| {
+            format!("\n  -> {}   by {}", self.show(drag), self.name(redex.rule))
+        };
+        derivation.steps.iter().map(line).collect()
+    }
+
+    /// Whether the start is clean, and the rewriter makes each step.
+    fn replays(&self, derivation: &Derivation, budget: &mut Budget) -> Result<bool, Limit> {
+        let mut before = &derivation.start;
+        for (redex, after) in &derivation.steps {
+            match self.system.rewrite(before, redex, self.garbage) {
+                Some(result) if result.is_isomorphic(after, budget)? => before = after,
+                _ => return Ok(false),
+            }
+        }
+        Ok(derivation.start.is_clean())
+    }
+}

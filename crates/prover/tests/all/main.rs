@@ -1,0 +1,20 @@
+//! The prover's verdicts, on known systems and against searches through small cases.
+
+mod drag_confluence;
+
+use osier_benches::{Dice, random_drag_rule};
+use osier_drags::{Drag, Rule, System};
+use osier_formats::{Document, Format, Source};
+
+/// A `.tgr` file with the variables `x`, `y` and `z`.
+fn tgr(text: &str) -> Document {
+    Format::Tgr.read(Source::new("test", format!("vars x, y, z\n{text}"))).unwrap()
+}
+
+fn random_drags(dice: &mut Dice) -> System {
+    let roots = 1 + dice.below(2);
+    System::new((0..1 + dice.below(3)).map(|_| {
+        let [left, right] = random_drag_rule(dice, roots).map(Drag::new);
+        Rule::new(&left, &right).unwrap()
+    }))
+}
