@@ -95,12 +95,30 @@ pub(crate) enum GraphCommand {
         #[arg(long, value_enum, default_value = "isomorphism")]
         up_to: Equivalence,
         #[command(flatten)]
-        variables: Variables,
-        /// Prints one JSON object
-        #[arg(long)]
-        json: bool,
+        options: GraphOptions,
+    },
+    /// Prints >, < or = in the graph path ordering, and the reason on standard error
+    #[command(
+        after_help = "Example: osier graph compare --precedence 'f > g > a' 'f(a)' 'g(g(a))'"
+    )]
+    Compare {
+        /// A graph, or - for standard input
+        a: String,
+        /// Another
+        b: String,
+        /// The symbols from the greatest down; the others follow, from z to a
+        #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+        precedence: String,
         #[command(flatten)]
-        limits: Limits,
+        options: GraphOptions,
+    },
+    /// Prints the head of a graph and of each of its subdrags
+    #[command(after_help = "Example: osier graph decompose 'f(m: g(n: g(m)), n)'")]
+    Decompose {
+        /// The graph, or - for standard input
+        graph: String,
+        #[command(flatten)]
+        options: GraphOptions,
     },
     /// Prints every way in which two left-hand sides of drag rules overlap
     #[command(after_help = "Example: osier graph unify --vars x,y 'f(g(x))' '(g(v: h(y)), v)'")]
@@ -110,13 +128,19 @@ pub(crate) enum GraphCommand {
         /// Another, whose variables are its own
         b: String,
         #[command(flatten)]
-        variables: Variables,
-        /// Prints one JSON object an overlap
-        #[arg(long)]
-        json: bool,
-        #[command(flatten)]
-        limits: Limits,
+        options: GraphOptions,
     },
+}
+
+#[derive(Args)]
+pub(crate) struct GraphOptions {
+    #[command(flatten)]
+    pub(crate) variables: Variables,
+    /// Prints one JSON object a result
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) limits: Limits,
 }
 
 #[derive(Args)]
@@ -291,6 +315,8 @@ pub(crate) enum Print {
     Addressed,
     /// As flat recursion equations
     Equations,
+    /// As a drag expression, with each shared node assigned as deep as it can be
+    Drag,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -4,7 +4,7 @@ use osier_formats::Diagnostic;
 use osier_graph_core::{Budget, Signature};
 use osier_tgrs_actions::Semantics;
 
-use crate::arguments::{Equivalence, GraphCommand};
+use crate::arguments::{Equivalence, GraphCommand, GraphOptions};
 use crate::failure::Failure;
 use crate::input;
 use crate::output::{Notation, Output};
@@ -18,14 +18,16 @@ pub(crate) fn graph(command: &GraphCommand) -> Result<(), Failure> {
             let notation = Notation::new(*print, &signature, Semantics::Graphs, options.max_output);
             notation.with_text(&graph, |text| output.result(text, options.json))
         }
-        GraphCommand::Equal { a, b, up_to, variables, json, limits } => {
+        GraphCommand::Equal { a, b, up_to, options: GraphOptions { variables, json, limits } } => {
             let equal = are_equal(a, b, *up_to, variables.signature(), limits.budget())?;
             output.equality(equal, *json)?;
             if equal { Ok(()) } else { Err(Failure::Different) }
         }
-        GraphCommand::Unify { a, b, variables, json, limits } => {
-            crate::unify::unify([a, b], variables.signature(), *json, limits.budget())
+        GraphCommand::Compare { a, b, precedence, options } => {
+            crate::order::compare([a, b], precedence, options)
         }
+        GraphCommand::Decompose { graph, options } => crate::order::decompose(graph, options),
+        GraphCommand::Unify { a, b, options } => crate::unify::unify([a, b], options),
     }
 }
 

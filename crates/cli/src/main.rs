@@ -9,6 +9,7 @@ mod failure;
 mod graph;
 mod input;
 mod lambda;
+mod order;
 mod output;
 mod prove;
 mod run;

@@ -75,6 +75,7 @@ impl<'s> Notation<'s> {
             }
             Print::Shared => write(&self.printer.shared(graph)),
             Print::Equations => write(&self.printer.equations(graph)),
+            Print::Drag => write(&self.printer.drag(graph)),
             Print::Addressed => {
                 let text = self.printer.addressed(graph);
                 // Addresses can make the text quadratic in the graph.

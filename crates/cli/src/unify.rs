@@ -3,19 +3,16 @@
 use osier_drags::{Drag, Pattern, Side};
 use osier_formats::Diagnostic;
 use osier_graph_core::notation::Printer;
-use osier_graph_core::{Budget, Signature};
 use serde_json::json;
 
+use crate::arguments::GraphOptions;
 use crate::failure::Failure;
 use crate::input;
 use crate::output::Output;
 
-pub(crate) fn unify(
-    [a, b]: [&str; 2],
-    mut signature: Signature,
-    json: bool,
-    mut budget: Budget,
-) -> Result<(), Failure> {
+pub(crate) fn unify([a, b]: [&str; 2], options: &GraphOptions) -> Result<(), Failure> {
+    let (mut signature, mut budget, json) =
+        (options.variables.signature(), options.limits.budget(), options.json);
     let mut pattern = |name, text| {
         let graph = input::graph(&input::text(name, text)?, &mut signature)?;
         Pattern::new(&Drag::new(graph))

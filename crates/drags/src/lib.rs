@@ -4,8 +4,10 @@
 mod composition;
 mod critical;
 mod drag;
+mod expression;
 mod morphism;
 mod normalize;
+mod order;
 mod overlaps;
 mod pattern;
 mod reducts;
@@ -17,6 +19,10 @@ pub use composition::{Extension, Side, Switchboard, SwitchboardError, Vertex};
 pub use critical::CriticalPair;
 pub use drag::Drag;
 pub use morphism::{Morphism, MorphismError};
+pub use order::{
+    Case, Comparison, Decomposition, DecompositionError, Ground, Head, Link, Monomial, Polynomial,
+    Precedence, SubdragId,
+};
 pub use pattern::{Pattern, PatternError};
 pub use reducts::{Join, Reducts, StateId};
 pub use rule::{Garbage, Redex, Rule, RuleError, RuleId, System};

@@ -5,6 +5,7 @@ mod bisimilar;
 mod budget;
 mod canonical;
 mod congruence;
+mod dominators;
 mod garbage;
 mod graph;
 mod index;

@@ -1,6 +1,7 @@
 //! Drags against their definitions.
 
 mod composition;
+mod order;
 mod rewriting;
 mod unification;
 

@@ -7,6 +7,7 @@
 //! | `n: _` | An unlabelled node. So is a variable of the signature. |
 //! | `f(a, -2.1)` | An address: up from argument 2, then down to argument 1. |
 //! | `{x = f(y, x), y = a}` | Recursion equations; the first is the root. |
+//! | `[x = g(y), y = g(x)] h(x, y)` | A drag expression. Its names are scoped to the bracket and the graph after it. |
 //! | `(g(v: f(a)), v)` | Several roots, in order. |
 //! | `(g(a); b, c)` | After `;`, extra roots. |
 //! | `f(a) + n: g(n)` | After `+`, parts that no root reaches. |
@@ -17,6 +18,7 @@
 //! the same steps itself, to read several graphs that share their node names. [`Printer`] goes back.
 
 mod address;
+mod assignments;
 mod lexer;
 mod printer;
 mod resolve;

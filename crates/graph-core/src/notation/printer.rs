@@ -137,19 +137,19 @@ impl<'s> Printer<'s> {
 }
 
 /// The names `n1`, `n2`, … for nodes, without those that the signature has.
-struct Names<'p> {
+pub(super) struct Names<'p> {
     printer: &'p Printer<'p>,
     numbers: FxHashMap<NodeId, u64>,
     last: u64,
 }
 
 impl<'p> Names<'p> {
-    fn new(printer: &'p Printer<'p>) -> Self {
+    pub(super) fn new(printer: &'p Printer<'p>) -> Self {
         Self { printer, numbers: FxHashMap::default(), last: 0 }
     }
 
     /// Names `node`, and says whether it had no name.
-    fn add(&mut self, node: NodeId) -> bool {
+    pub(super) fn add(&mut self, node: NodeId) -> bool {
         let Entry::Vacant(entry) = self.numbers.entry(node) else { return false };
         let signature = self.printer.signature;
         let is_taken = |name: &str| {
@@ -164,7 +164,7 @@ impl<'p> Names<'p> {
     }
 
     /// The name of `node`, or else its label.
-    fn of(&self, node: NodeId, graph: &Graph) -> impl fmt::Display {
+    pub(super) fn of(&self, node: NodeId, graph: &Graph) -> impl fmt::Display {
         fmt::from_fn(move |out| match self.numbers.get(&node) {
             Some(number) => write!(out, "n{number}"),
             None => out.write_str(self.printer.label(graph.label(node))),

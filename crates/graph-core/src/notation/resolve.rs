@@ -17,6 +17,8 @@ pub struct Resolved {
     nodes: Vec<NodeId>,
     origins: Vec<Expression>,
     sorts: Vec<Option<Sort>>,
+    /// The nodes that are written outside every assignment, if there is one.
+    unassigned: Option<Vec<NodeId>>,
 }
 
 impl Resolved {
@@ -25,8 +27,11 @@ impl Resolved {
         &self.graph
     }
 
-    /// Keeps only the graph.
-    pub fn into_graph(self) -> Graph {
+    /// Keeps only the graph, without the assignments of drag expressions that nothing uses.
+    pub fn into_graph(mut self) -> Graph {
+        if let Some(used) = self.unassigned.map(|nodes| self.graph.reachable(nodes)) {
+            self.graph.retain_nodes(|node| used.contains(node));
+        }
         self.graph
     }
 
@@ -66,7 +71,7 @@ impl<'t> Statement<'t> {
             let here = Expression::new(index);
             let name = unquote(item.head, '`');
             let label = match &item.form {
-                Form::Definition(body) => Err(*body),
+                Form::Definition(body) | Form::Assigned(body) => Err(*body),
                 Form::Address if self.keeps_addresses => {
                     self.address(here).map(|_| Ok(Label::Blank))?
                 }
@@ -110,7 +115,13 @@ impl<'t> Statement<'t> {
         }
         graph.set_roots(self.roots.iter().map(|root| nodes[root.index()]));
         graph.set_extra_roots(self.extra_roots.iter().map(|root| nodes[root.index()]));
-        let mut resolved = Resolved { graph, nodes, origins, sorts: Vec::new() };
+        let outside = self.items.iter().zip(&nodes).filter(|(item, _)| !item.is_assigned);
+        let unassigned = self
+            .items
+            .iter()
+            .any(|item| item.is_assigned)
+            .then(|| outside.map(|(_, &node)| node).collect());
+        let mut resolved = Resolved { graph, nodes, origins, sorts: Vec::new(), unassigned };
         if signature.is_sorted() {
             resolved.sorts = self.check_sorts(&resolved, signature)?;
         }

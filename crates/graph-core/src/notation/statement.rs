@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::assignments::{Bracket, Scopes};
 use super::{Span, SyntaxError, Token, TokenKind, Tokens};
 
 crate::index_type! {
@@ -17,6 +18,8 @@ pub(super) enum Form {
     Application(Range<u32>),
     /// `name: expression`, or an equation.
     Definition(Expression),
+    /// A name that a bracket assigns this expression to.
+    Assigned(Expression),
     /// A name that stands for a node, even if nothing defines it.
     Node,
     /// A path to another place in the text, such as `-2.1`.
@@ -31,6 +34,8 @@ pub(super) struct Item<'t> {
     /// The name or sign that the expression starts with, as written.
     pub(super) head: &'t str,
     pub(super) start: usize,
+    /// Whether it is within an assignment, and so counts only if that is used.
+    pub(super) is_assigned: bool,
 }
 
 impl Item<'_> {
@@ -50,6 +55,7 @@ pub struct Statement<'t> {
     pub(super) tops: Vec<Expression>,
     pub(super) constants_first: bool,
     pub(super) keeps_addresses: bool,
+    pub(super) scopes: Scopes<'t>,
 }
 
 /// An expression whose end has not been read yet.
@@ -59,6 +65,7 @@ enum Open<'t> {
     Application(Token<'t>, usize),
     /// `{`, with the first equation once it has been read.
     Equations(Option<Expression>),
+    Bracket(Box<Bracket<'t>>),
 }
 
 /// Reads `name =`.
@@ -86,6 +93,15 @@ impl<'t> Statement<'t> {
 
     /// Reads a whole graph, whose roots become the roots of the resolved statement.
     pub fn parse_graph(&mut self, tokens: &mut impl Tokens<'t>) -> Result<(), SyntaxError> {
+        let mut brackets = Vec::new();
+        while tokens.eat("[") {
+            let mut bracket = self.open_bracket(tokens)?;
+            while bracket.name.is_some() {
+                let term = self.parse_term(tokens)?;
+                self.assign(&mut bracket, term, tokens)?;
+            }
+            brackets.push(bracket);
+        }
         if tokens.eat("(") {
             if !tokens.at(";") && !tokens.at(")") {
                 self.roots = self.parse_list(tokens)?;
@@ -103,6 +119,7 @@ impl<'t> Statement<'t> {
             let part = self.parse_term(tokens)?;
             self.tops.push(part);
         }
+        brackets.iter().rev().for_each(|bracket| self.close_bracket(bracket));
         Ok(())
     }
 
@@ -123,10 +140,16 @@ impl<'t> Statement<'t> {
                 continue;
             };
             loop {
-                match open.last() {
+                match open.last_mut() {
                     None => return Ok(done),
-                    Some(&Open::Definition(name)) => done = self.push(name, Form::Definition(done)),
-                    Some(&Open::Equations(first)) => {
+                    Some(Open::Bracket(bracket)) if bracket.name.is_none() => {
+                        self.close_bracket(bracket)
+                    }
+                    Some(Open::Bracket(bracket)) => break self.assign(bracket, done, tokens)?,
+                    Some(&mut Open::Definition(name)) => {
+                        done = self.push(name, Form::Definition(done))
+                    }
+                    Some(&mut Open::Equations(first)) => {
                         done = first.unwrap_or(done);
                         if tokens.eat(",") {
                             open.pop();
@@ -135,7 +158,7 @@ impl<'t> Statement<'t> {
                         }
                         tokens.expect(TokenKind::Reserved("}"), "`,` or `}`")?;
                     }
-                    Some(&Open::Application(symbol, earlier)) => {
+                    Some(&mut Open::Application(symbol, earlier)) => {
                         waiting.push(done);
                         if tokens.eat(",") {
                             break;
@@ -169,6 +192,11 @@ impl<'t> Statement<'t> {
             TokenKind::Reserved("{") => {
                 tokens.advance();
                 open.extend([Open::Equations(None), equation(tokens)?]);
+                return Ok(None);
+            }
+            TokenKind::Reserved("[") => {
+                tokens.advance();
+                open.push(Open::Bracket(Box::new(self.open_bracket(tokens)?)));
                 return Ok(None);
             }
             TokenKind::Reserved("_") => Form::Blank,
@@ -211,7 +239,12 @@ impl<'t> Statement<'t> {
     }
 
     fn push(&mut self, head: Token<'t>, form: Form) -> Expression {
-        self.items.push(Item { form, head: head.text, start: head.span.start });
-        Expression::new(self.items.len() - 1)
+        let (expression, is_assigned) =
+            (Expression::new(self.items.len()), self.scopes.assigning > 0);
+        if matches!(form, Form::Bare) {
+            self.scopes.mention(head, expression);
+        }
+        self.items.push(Item { form, head: head.text, start: head.span.start, is_assigned });
+        expression
     }
 }
