@@ -29,6 +29,9 @@ pub(crate) enum Command {
     /// Says whether the order of steps matters: YES if it never does, NO with a counterexample, or MAYBE
     #[command(after_help = "Example: osier confluence fanout.tgr")]
     Confluence(Prove),
+    /// Says whether rewriting always ends: YES with a proof, NO with a loop, or MAYBE
+    #[command(after_help = "Example: osier termination --timeout 5 problems/")]
+    Termination(Prove),
     /// Prints and compares graphs
     #[command(subcommand)]
     Graph(GraphCommand),
@@ -213,12 +216,19 @@ pub(crate) struct Check {
 #[derive(Args)]
 #[command(mut_arg("timeout", |timeout| timeout.default_value("60")))]
 pub(crate) struct Prove {
-    #[command(flatten)]
-    pub(crate) input: Input,
+    /// The rules, or - for standard input; several files, or a folder, give a table
+    #[arg(value_name = "FILE", required = true)]
+    pub(crate) files: Vec<PathBuf>,
+    /// The language of the files [default: from the extension; tgr for standard input]
+    #[arg(long, value_enum)]
+    pub(crate) format: Option<Format>,
+    /// What the rules are taken to rewrite [default: what the file holds]
+    #[arg(long = "as", value_enum, value_name = "KIND")]
+    pub(crate) reading: Option<Reading>,
     /// What becomes of the vertices that drag rules let go [default: keep]
     #[arg(long, value_enum)]
     pub(crate) garbage: Option<Garbage>,
-    /// Prints one JSON object
+    /// Prints one JSON object a file
     #[arg(long)]
     pub(crate) json: bool,
     #[command(flatten)]
@@ -266,6 +276,18 @@ pub(crate) enum Format {
     Tgr,
     /// The Rewrite Engines Competition's rules on terms
     Rec,
+    /// The confluence and termination competitions' rules on terms
+    Ari,
+    /// Their older format
+    Trs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Reading {
+    /// Rules on terms, where a repeated variable is an equal value
+    Terms,
+    /// Rules on drags, where it is one vertex
+    Drags,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

@@ -1,6 +1,6 @@
 //! `osier check`.
 
-use osier_formats::{Place, RulePlace};
+use osier_formats::{Diagnostic, Errors, Place, RulePlace};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Label, Limit, Signature, Symbol};
 use osier_strategies::{Coverage, MissingCase, NotSequential, Program};
@@ -18,9 +18,9 @@ const MAX_RULES: usize = 8;
 
 pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
     let mut budget = arguments.limits.budget();
-    let document = arguments.input.read()?;
+    let document = crate::input::problem(&arguments.input.file, arguments.input.format)?;
     if document.drags.rules().len() > 0 {
-        return Err(osier_formats::Diagnostic::new(
+        return Err(Diagnostic::new(
             "the rules are well formed, but `check` says nothing more of `drag` rules",
         )
         .with_help("use `osier confluence` or `osier termination`")
@@ -34,8 +34,16 @@ pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
         printer: &printer,
         places: &document.rule_places,
     };
-    let (faults, obstacles) = (checker.faults(), checker.obstacles());
-    let (admissible, sequential) = (faults.is_empty(), program.is_inductively_sequential());
+    let (mut faults, obstacles) = (checker.faults(), checker.obstacles());
+    faults.extend(
+        document
+            .unrunnable
+            .iter()
+            .flat_map(Errors::diagnostics)
+            .filter_map(|fault| checker.unrunnable(fault)),
+    );
+    let (admissible, sequential) =
+        (faults.is_empty(), faults.is_empty() && program.is_inductively_sequential());
     let graphs = checker.inadmissible_graphs(&document.graphs);
     let mut output = Output::new();
 
@@ -70,6 +78,9 @@ pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
     section("inductively sequential", yes_or_no(sequential), &details)?;
     if !graphs.is_empty() {
         section("graphs with a call on a cycle", &graphs.len().to_string(), &graphs)?;
+    }
+    if document.unrunnable.is_some() {
+        return Ok(());
     }
     let (missing, conditional) = checker.cases(&document.graphs, &mut budget)?;
     section("missing cases", if missing.is_empty() { "none" } else { "some" }, &missing)?;
@@ -138,6 +149,13 @@ impl<'a> Checker<'a> {
         }
         reasons.dedup_by(|a, b| a.text == b.text && a.place.span() == b.place.span());
         reasons
+    }
+
+    fn unrunnable(&self, fault: &Diagnostic) -> Option<Reason<'a>> {
+        let span = fault.place.as_ref()?.span();
+        let index = self.places.iter().position(|place| place.rule.span() == span)?;
+        let text = format!("rule {} cannot be run: {}", index + 1, fault.message);
+        Some(Reason { rules: vec![RuleId::new(index)], place: &self.places[index].rule, text })
     }
 
     fn obstacles(&self) -> Vec<Reason<'a>> {

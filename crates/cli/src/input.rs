@@ -3,30 +3,38 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use osier_formats::{Diagnostic, Document, Format, Source};
+use osier_formats::{Diagnostic, Document, Errors, Format, Source};
 use osier_graph_core::notation::SyntaxError;
 use osier_graph_core::{Graph, Signature};
 
 use crate::arguments::{self, Input};
-use crate::failure::Failure;
 
 impl Input {
-    pub(crate) fn read(&self) -> Result<Document, Failure> {
-        let (is_piped, source) = (self.file.as_os_str() == "-", file(&self.file)?);
-        let format = match self.format {
-            Some(arguments::Format::Tgr) => Format::Tgr,
-            Some(arguments::Format::Rec) => Format::Rec,
-            None if is_piped => Format::Tgr,
-            None => Format::of_path(&self.file).ok_or_else(|| {
-                Diagnostic::new(format!(
-                    "the extension of {} does not say what it holds",
-                    source.name()
-                ))
-                .with_help("name it .tgr or .rec, or give --format")
-            })?,
-        };
-        Ok(format.read(source)?)
+    /// Rules that can be run.
+    pub(crate) fn read(&self) -> Result<Document, Errors> {
+        let mut document = problem(&self.file, self.format)?;
+        document.unrunnable.take().map_or(Ok(document), Err)
     }
+}
+
+/// Rules that need not be possible to run.
+pub(crate) fn problem(path: &Path, format: Option<arguments::Format>) -> Result<Document, Errors> {
+    let source = file(path)?;
+    let format = match format {
+        Some(arguments::Format::Tgr) => Format::Tgr,
+        Some(arguments::Format::Rec) => Format::Rec,
+        Some(arguments::Format::Ari) => Format::Ari,
+        Some(arguments::Format::Trs) => Format::Trs,
+        None if path.as_os_str() == "-" => Format::Tgr,
+        None => Format::of_path(path).ok_or_else(|| {
+            Diagnostic::new(format!(
+                "the extension of {} does not say what it holds",
+                source.name()
+            ))
+            .with_help("name it .tgr, .rec, .ari or .trs, or give --format")
+        })?,
+    };
+    format.read_problem(source)
 }
 
 /// Parses the argument called `name`.

@@ -54,6 +54,8 @@ pub struct Rule {
     pub(crate) sources: Vec<Option<NodeId>>,
     /// The left-hand sprouts whose variables are not on the right.
     pub(crate) erased: Vec<NodeId>,
+    /// The right-hand vertices that a step may cut off from a root that led to them.
+    pub(crate) loosened: Vec<NodeId>,
     /// Whether a step can make a cycle where there was none.
     pub(crate) can_make_cycle: bool,
 }
@@ -87,7 +89,7 @@ impl Rule {
         let mut right = given.clone();
         right.merge_variables();
         right.collect_garbage();
-        let sources =
+        let sources: Vec<_> =
             right.nodes().map(|vertex| sprouts.remove(&right.label(vertex).variable()?)).collect();
         let erased = left
             .drag()
@@ -98,6 +100,7 @@ impl Rule {
             .collect();
         Ok(Self {
             label: None,
+            loosened: loosened(left.drag().graph(), &right, &sources),
             can_make_cycle: roots > 1 || !right.is_acyclic(),
             left,
             right: Drag::new(right),
@@ -158,6 +161,23 @@ impl Rule {
             Drag::new(result).without_garbage()
         })
     }
+}
+
+/// A way through a redex enters at a root, and ends at a root or leaves by a variable. These are the ends of
+/// the ways that the right-hand side does not have too. With many roots, all ends are taken to be.
+fn loosened(left: &Graph, right: &Graph, sources: &[Option<NodeId>]) -> Vec<NodeId> {
+    const MAX_ROOTS: usize = 64;
+    let roots = || left.all_roots().zip(right.all_roots());
+    let reached: Vec<_> = roots()
+        .take(MAX_ROOTS)
+        .map(|(old, new)| (left.reachable([old]), right.reachable([new])))
+        .collect();
+    let is_lost = |&(old, new): &(NodeId, NodeId)| {
+        left.roots().len() > MAX_ROOTS
+            || reached.iter().any(|(before, after)| before.contains(old) && !after.contains(new))
+    };
+    let variables = right.nodes().zip(sources).filter_map(|(new, &old)| Some((old?, new)));
+    roots().chain(variables).filter(is_lost).map(|end| end.1).collect()
 }
 
 /// A rule and where it matches.

@@ -1,12 +1,16 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod ari;
 mod diagnostic;
 mod document;
+mod problem;
+mod reading;
 mod rec;
 mod rule_text;
 mod source;
 mod tgr;
+mod trs;
 
 pub use diagnostic::{Diagnostic, Errors};
 pub use document::{Document, Format, RulePlace};

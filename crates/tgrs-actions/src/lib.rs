@@ -13,6 +13,7 @@ mod subject;
 mod system;
 mod template;
 mod term_rule;
+mod written;
 
 pub use admissible::{Inadmissible, InadmissibleGraph};
 pub use builder::{RuleBuilder, RuleError};
@@ -25,3 +26,4 @@ pub use subject::{Relocation, Subject};
 pub use system::{RuleId, Semantics, System};
 pub use template::Template;
 pub use term_rule::TermRule;
+pub use written::WrittenRule;

@@ -48,16 +48,8 @@ impl Subject {
             return erased.for_each(|vertex| self.vertices[vertex.index()].is_extra_root = true);
         }
         self.may_have_cycle |= rule.can_make_cycle;
-        // With one root, all that the right-hand side uses is still reached.
-        let used = rule
-            .sources
-            .iter()
-            .zip(&vertices)
-            .filter_map(|(source, &vertex)| source.map(|_| vertex));
-        let rewired = used
-            .chain(right.roots().iter().map(|root| vertices[root.index()]))
-            .filter(|_| rule.root_count() > 1);
-        self.drop_garbage(erased.chain(rewired).collect());
+        let loosened = rule.loosened.iter().map(|vertex| vertices[vertex.index()]);
+        self.drop_garbage(erased.chain(loosened).collect());
     }
 
     /// Makes one vertex of a hollow one and another, with the label and successors of the second.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use osier_graph_core::Signature;
 use osier_graph_core::notation::{Resolved, SyntaxError};
-use osier_tgrs_actions::{System, TermRule};
+use osier_tgrs_actions::{System, TermRule, WrittenRule};
 
 use crate::diagnostic::Batch;
 use crate::rule_text::{RuleText, find_sort};
@@ -58,10 +58,13 @@ pub(crate) fn read(source: Arc<Source>) -> Result<Document, Errors> {
         graphs.extend(terms.map(Resolved::into_graph));
     }
     errors.check()?;
+    let (rules, term_rules): (Vec<_>, _) = rules.into_iter().unzip();
     Ok(Document {
         signature,
         system: System::of_terms(rules),
-        drags: Default::default(),
+        drags: osier_drags::System::default(),
+        term_rules,
+        unrunnable: None,
         rule_places,
         graphs,
     })
@@ -71,12 +74,17 @@ fn build(
     parsed: &ParsedRule,
     source: &str,
     signature: &mut Signature,
-) -> Result<TermRule, SyntaxError> {
+) -> Result<(TermRule, WrittenRule), SyntaxError> {
     let resolved = parsed.statement.resolve(signature)?;
     let text = RuleText { text: source, statement: &parsed.statement, resolved, signature };
     text.check_sort(text.sort(parsed.left), text.sort(parsed.right), parsed.right)?;
     let rule = text
         .builder(parsed.left, &parsed.conditions)?
         .rewrite_term_to(text.resolved.node(parsed.right));
-    rule.map_err(|error| text.locate(error, &[], parsed.span))
+    let node = |expression| text.resolved.node(expression);
+    let conditions: Vec<_> =
+        parsed.conditions.iter().map(|&(a, relation, b)| (node(a), relation, node(b))).collect();
+    let written =
+        WrittenRule::new(text.resolved.graph(), node(parsed.left), node(parsed.right), &conditions);
+    Ok((rule.map_err(|error| text.locate(error, &[], parsed.span))?, written))
 }

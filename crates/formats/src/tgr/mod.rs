@@ -79,6 +79,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
         signature,
         system: System::new(rules),
         drags: osier_drags::System::new(drags),
+        term_rules: Vec::new(),
+        unrunnable: None,
         rule_places,
         graphs,
     })

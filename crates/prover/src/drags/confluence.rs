@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use super::{Derivation, Drags};
 use crate::answer::counted;
+use crate::terms::termination::Effort;
 use crate::{Answer, Verdict};
 
 /// The searches for a common reduct and for a fork are repeated with these numbers of vertices.
@@ -74,7 +75,7 @@ impl Drags<'_> {
             }
             if self.pairs_suffice() && !has_tried_termination && deep.iter().all(Deep::is_joined) {
                 has_tried_termination = true;
-                if let Some(proof) = self.prove_termination(budget)? {
+                if let Ok(proof) = self.prove_termination(Effort::Full, budget)? {
                     let reason = format!(
                         "The rules have {pairs}, and each is joinable. They also terminate, so they are confluent by Newman's lemma.\n{proof}"
                     );

@@ -2,33 +2,10 @@
 
 use osier_drags::{Drag, Garbage, Join, Reducts, StateId};
 use osier_graph_core::{Budget, Limit};
-use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::{Derivation, Drags};
+use crate::components::dead_ends;
 use crate::{Answer, Verdict};
-
-/// The first state of each set of reducts that lead to each other and to nothing else.
-fn dead_ends(reducts: &Reducts) -> Vec<StateId> {
-    let mut graph = DiGraph::<(), ()>::new();
-    let node = |state: StateId| NodeIndex::new(state.index());
-    reducts.states().for_each(|_| _ = graph.add_node(()));
-    for state in reducts.states() {
-        graph.extend_with_edges(
-            reducts.successors(state).into_iter().flatten().map(|&next| (node(state), node(next))),
-        );
-    }
-    let mut ends = Vec::new();
-    for component in petgraph::algo::kosaraju_scc(&graph) {
-        let mut states: Vec<_> = component.iter().map(|node| StateId::new(node.index())).collect();
-        states.sort_unstable();
-        let stays = |next: &[StateId]| next.iter().all(|next| states.binary_search(next).is_ok());
-        if states.iter().all(|&state| reducts.successors(state).is_some_and(stays)) {
-            ends.push(states[0]);
-        }
-    }
-    ends.sort_unstable();
-    ends
-}
 
 impl Drags<'_> {
     /// Looks among reducts of `vertices` vertices in all. What it finds has been replayed, and all the
@@ -44,10 +21,14 @@ impl Drags<'_> {
         }
         let mut reducts = Reducts::new(self.system, start.clone(), self.garbage);
         reducts.explore(vertices, budget)?;
-        let [first, second, ..] = dead_ends(&reducts)[..] else { return Ok(None) };
+        let [first, second, ..] = dead_ends(&super::successors(&reducts))[..] else {
+            return Ok(None);
+        };
         let start = reducts.drag(StateId::new(0));
-        let fork = [first, second]
-            .map(|end| Derivation { start: start.clone(), steps: reducts.derivation(end) });
+        let fork = [first, second].map(|end| Derivation {
+            start: start.clone(),
+            steps: reducts.derivation(StateId::new(end)),
+        });
         let ends = fork.each_ref().map(|derivation| derivation.end().clone());
         let is_sound = self.replays(&fork[0], budget)?
             && self.replays(&fork[1], budget)?

@@ -2,10 +2,11 @@
 
 mod confluence;
 mod fork;
+mod loops;
 mod termination;
 mod weights;
 
-use osier_drags::{Drag, Garbage, Redex, RuleId, System};
+use osier_drags::{Drag, Garbage, Redex, Reducts, RuleId, System};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Limit, Signature};
 
@@ -38,6 +39,14 @@ impl Derivation {
     }
 }
 
+/// Those of each state by number, where they are known.
+fn successors(reducts: &Reducts) -> Vec<Option<Vec<usize>>> {
+    reducts
+        .states()
+        .map(|state| Some(reducts.successors(state)?.iter().map(|next| next.index()).collect()))
+        .collect()
+}
+
 impl<'a> Drags<'a> {
     /// The signature must be that of the rules.
     pub fn new(system: &'a System, signature: &'a Signature, garbage: Garbage) -> Self {
@@ -48,6 +57,11 @@ impl<'a> Drags<'a> {
     /// parallel, each within a copy of the budget, and the answer does not depend on the number of threads.
     pub fn confluence(&self, budget: &Budget) -> Answer {
         Answer::about(self.relation(), self.search_confluence(budget))
+    }
+
+    /// Whether every derivation from a clean drag ends.
+    pub fn termination(&self, budget: &Budget) -> Answer {
+        Answer::about(self.relation(), self.search_termination(budget))
     }
 
     fn relation(&self) -> String {

@@ -42,6 +42,9 @@ impl Weights {
         if by_size.are_of_use(rules) {
             return Ok(Some(by_size));
         }
+        if rules.is_empty() {
+            return Ok(None);
+        }
         let mut problem = Problem::new(OptimizationDirection::Maximize);
         let unknowns: BTreeMap<_, _> = by_size
             .0

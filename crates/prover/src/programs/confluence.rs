@@ -1,0 +1,204 @@
+//! Admissible, weakly orthogonal programs are confluent (Echahed, Proposition 3.6).
+//!
+//! Their patterns have a call only at the root, so they overlap only there. The union-find is that of drags
+//! and terms, but it fails only on a clash of symbols: patterns may meet in a cycle, and merge their nodes.
+
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Budget, Congruence, Graph, Label, Limit, NodeId, Variable};
+use osier_tgrs_actions::{Rule, RuleId, Subject};
+
+use super::Programs;
+use crate::answer::counted;
+use crate::{Answer, Verdict};
+
+/// How many steps may follow those of a pair, on the way to a normal form.
+const STEPS: usize = 200;
+
+/// The most general graph whose root both patterns match.
+fn overlap(a: &Rule, b: &Rule) -> Option<Graph> {
+    let mut both = a.left().clone();
+    let other_root = both.append(b.left())[0];
+    let mut classes = Congruence::new(both.nodes());
+    let merge =
+        |&m: &NodeId, &n: &NodeId, pending: &mut Vec<_>| match (both.label(m), both.label(n)) {
+            (_, second) if second.is_unlabelled() => Ok(m),
+            (first, _) if first.is_unlabelled() => Ok(n),
+            (first, second) if first != second => Err(()),
+            _ => {
+                pending.extend(
+                    both.successors(m)
+                        .iter()
+                        .zip(both.successors(n))
+                        .map(|(m, n)| (m.index(), n.index())),
+                );
+                Ok(m)
+            }
+        };
+    classes.unite(Rule::ROOT.index(), other_root.index(), merge).ok()?;
+    both.redirect_all(|node| *classes.data(node.index()));
+    both.collect_garbage();
+    for (node, name) in
+        both.nodes().filter(|&node| both.label(node).is_unlabelled()).zip(0..).collect::<Vec<_>>()
+    {
+        both.define(node, Label::Variable(Variable::new(name)), &[]);
+    }
+    Some(both)
+}
+
+/// The graph after a step at a node, if the rule matches there.
+fn step(graph: &Graph, rule: &Rule, node: NodeId) -> Option<Graph> {
+    let mut subject = Subject::new(graph.clone());
+    let image = subject.matches(rule, node)?;
+    subject.apply(rule, &image).ok()?;
+    Some(subject.into_graph())
+}
+
+impl Programs<'_> {
+    pub(super) fn search_confluence(&self, budget: &mut Budget) -> Result<Answer, Limit> {
+        if let Some(answer) = self.inadmissible() {
+            return Ok(answer);
+        }
+        let (mut pairs, mut open) = (0, None);
+        for (first, rule) in self.system.rules() {
+            for &second in
+                self.system.rules_for(rule.symbol()).iter().filter(|&&second| second > first)
+            {
+                budget.work(rule.left().node_count())?;
+                let Some(mut graph) = overlap(rule, self.system.rule(second)) else { continue };
+                let alone = graph.clone();
+                // A context can lead to any node, so the results must agree with all of them held fixed.
+                graph.set_roots(graph.nodes());
+                let result = |id| step(&graph, self.system.rule(id), Rule::ROOT);
+                let Some((a, b)) = result(first).zip(result(second)) else { continue };
+                pairs += 1;
+                if !a.is_rooted_isomorphic(&b) {
+                    for start in [&alone, &graph] {
+                        if let Some(answer) = self.refutation(start, [first, second], budget)? {
+                            return Ok(answer);
+                        }
+                    }
+                    open.get_or_insert_with(|| {
+                        format!(
+                            "On {}, {} and {} give different graphs.",
+                            self.show(&alone),
+                            self.name(first),
+                            self.name(second)
+                        )
+                    });
+                }
+            }
+        }
+        let answer = match open
+            .or_else(|| self.system.rules().find_map(|(id, rule)| self.obstacle(id, rule)))
+        {
+            Some(reason) => Answer::new(Verdict::Maybe, reason),
+            None if pairs == 0 => Answer::new(
+                Verdict::Yes,
+                "The rules are admissible and orthogonal: no two match the same call.",
+            ),
+            None => Answer::new(
+                Verdict::Yes,
+                format!(
+                    "The rules are admissible and weakly orthogonal: they have {}, and both steps give the same graph.",
+                    counted(pairs, "overlap")
+                ),
+            ),
+        };
+        Ok(Answer { critical_pairs: Some(pairs), ..answer })
+    }
+
+    fn obstacle(&self, id: RuleId, rule: &Rule) -> Option<String> {
+        if rule
+            .distinct()
+            .iter()
+            .flat_map(|&(a, b)| [a, b])
+            .any(|node| rule.left().label(node).is_unlabelled())
+        {
+            return Some(format!(
+                "A `!=` of {} tests a node that has no label, and a step may make two such nodes one.",
+                self.name(id)
+            ));
+        }
+        (!rule.conditions().is_empty())
+            .then(|| format!("No criterion covers the conditions of {}.", self.name(id)))
+    }
+
+    fn show(&self, graph: &Graph) -> String {
+        let mut signature = self.signature.clone();
+        signature.reserve_variables(
+            graph
+                .nodes()
+                .filter_map(|node| graph.label(node).variable())
+                .max()
+                .map_or(0, |last| last.index() + 1),
+        );
+        Printer::new(&signature).shared(graph).to_string()
+    }
+
+    /// The graphs from a step at the root to a normal form, unless that takes long or a condition.
+    fn derivation(
+        &self,
+        start: &Graph,
+        first: RuleId,
+        budget: &mut Budget,
+    ) -> Result<Option<Vec<(RuleId, Graph)>>, Limit> {
+        let (mut steps, mut next) = (
+            Vec::new(),
+            step(start, self.system.rule(first), Rule::ROOT).map(|graph| (first, graph)),
+        );
+        while let Some((id, graph)) = next {
+            if steps.len() == STEPS || !self.system.rule(id).conditions().is_empty() {
+                return Ok(None);
+            }
+            budget.step()?;
+            budget.work(graph.node_count())?;
+            let subject = Subject::new(graph.clone());
+            let mut calls = graph.nodes().flat_map(|node| {
+                self.system.rules_for(graph.label(node)).iter().map(move |&id| (id, node))
+            });
+            let redex =
+                calls.find(|&(id, node)| subject.matches(self.system.rule(id), node).is_some());
+            next =
+                redex.and_then(|(id, node)| Some((id, step(&graph, self.system.rule(id), node)?)));
+            if redex.is_some() && next.is_none() {
+                return Ok(None);
+            }
+            steps.push((id, graph.clone()));
+        }
+        Ok((!steps.is_empty()).then_some(steps))
+    }
+
+    fn refutation(
+        &self,
+        start: &Graph,
+        [first, second]: [RuleId; 2],
+        budget: &mut Budget,
+    ) -> Result<Option<Answer>, Limit> {
+        let Some(fork) = self
+            .derivation(start, first, budget)?
+            .zip(self.derivation(start, second, budget)?)
+            .map(<[_; 2]>::from)
+        else {
+            return Ok(None);
+        };
+        let [a, b] = fork.each_ref().map(|steps| &steps[steps.len() - 1].1);
+        if a.is_rooted_isomorphic(b) || self.system.check_admissible(start).is_err() {
+            return Ok(None);
+        }
+        let line = |(id, graph): &(RuleId, Graph)| {
+            format!("\n  -> {}   by {}", self.show(graph), self.name(*id))
+        };
+        let [one, other] = fork.each_ref().map(|steps| steps.iter().map(line).collect::<String>());
+        let reason = format!(
+            "The graph\n  {}\nrewrites in one way{one}\nand in another{other}\nThese are different normal forms.",
+            self.show(start)
+        );
+        let derivations = fork
+            .into_iter()
+            .map(|steps| {
+                [start.clone()].into_iter().chain(steps.into_iter().map(|step| step.1)).collect()
+            })
+            .collect();
+        Ok(Some(Answer { derivations, ..Answer::new(Verdict::No, reason) }))
+    }
+}

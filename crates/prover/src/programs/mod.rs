@@ -1,0 +1,53 @@
+//! Questions about `rule` programs.
+
+mod confluence;
+mod termination;
+
+use osier_graph_core::{Budget, Signature};
+use osier_tgrs_actions::{RuleId, System};
+
+use crate::answer::rule_name;
+use crate::{Answer, Verdict};
+
+/// The rewrite relation of rules with actions on graphs: any rule, at any call that it matches.
+#[derive(Clone, Copy, Debug)]
+pub struct Programs<'a> {
+    system: &'a System,
+    signature: &'a Signature,
+}
+
+impl<'a> Programs<'a> {
+    /// The signature must be that of the rules.
+    pub fn new(system: &'a System, signature: &'a Signature) -> Self {
+        Self { system, signature }
+    }
+
+    /// Whether any two derivations from an admissible graph can meet again.
+    pub fn confluence(&self, budget: &Budget) -> Answer {
+        Answer::about(
+            "graph rewriting of admissible graphs, in which no call lies on a cycle",
+            self.search_confluence(&mut budget.clone()),
+        )
+    }
+
+    /// Whether every derivation from an acyclic graph ends, and so does every test of a condition.
+    pub fn termination(&self, budget: &Budget) -> Answer {
+        Answer::about("graph rewriting of acyclic graphs", self.search_termination(budget))
+    }
+
+    fn name(&self, rule: RuleId) -> String {
+        rule_name(self.system.rule(rule).label(), rule.index())
+    }
+
+    /// `MAYBE`, if a rule is not admissible.
+    fn inadmissible(&self) -> Option<Answer> {
+        let (id, fault) = self
+            .system
+            .rules()
+            .find_map(|(id, _)| Some((id, self.system.faults(id).into_iter().next()?)))?;
+        Some(Answer::new(
+            Verdict::Maybe,
+            format!("Only admissible rules are covered, and {} is not: {fault}.", self.name(id)),
+        ))
+    }
+}

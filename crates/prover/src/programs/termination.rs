@@ -1,0 +1,77 @@
+//! An acyclic graph unfolds to a term, and a step of an admissible rule that builds no cycle unfolds to one
+//! step or more on that term. So the program terminates if its rules do as term rules.
+
+use osier_graph_core::{Budget, Limit, NodeId};
+use osier_tgrs_actions::Template;
+
+use super::Programs;
+use crate::terms::rules::{MAX_SIZE, Rule};
+use crate::terms::store::Store;
+use crate::terms::termination::{self, CONDITIONS, Effort, Loop, Outcome};
+use crate::terms::{Conditional, with_tests};
+use crate::{Answer, Verdict};
+
+fn unfolded(store: &mut Store, rule: &osier_tgrs_actions::Rule) -> Option<Conditional> {
+    let matched = store.import(rule.left(), |_| None)?;
+    let mut roots = |template: &Template| {
+        let terms =
+            store.import(template.graph(), |node| matched[template.matched(node)?.index()])?;
+        let term = |root: &NodeId| terms[root.index()].filter(|&term| store.size(term) <= MAX_SIZE);
+        template.graph().roots().iter().map(term).collect::<Option<Vec<_>>>()
+    };
+    let right = roots(&rule.result()?)?[0];
+    let conditions = rule
+        .conditions()
+        .iter()
+        .map(|test| roots(test.sides()).map(|sides| (sides[0], test.relation(), sides[1])));
+    let conditions = conditions.collect::<Option<_>>()?;
+    Some((
+        Rule { left: matched[0].filter(|&left| store.size(left) <= MAX_SIZE)?, right },
+        conditions,
+    ))
+}
+
+impl Programs<'_> {
+    pub(super) fn search_termination(&self, budget: &Budget) -> Result<Answer, Limit> {
+        if let Some(answer) = self.inadmissible() {
+            return Ok(answer);
+        }
+        let (mut store, mut rules, mut exact) =
+            (Store::new(self.signature, budget), Vec::new(), Vec::new());
+        // A pattern with a cycle matches nothing in an acyclic graph.
+        for (id, rule) in self.system.rules().filter(|(_, rule)| rule.left().is_acyclic()) {
+            let Some(unfolded) = unfolded(&mut store, rule) else {
+                let reason = format!(
+                    "As a term rule, {} is infinite or too large: it builds a cycle, or shares very much.",
+                    self.name(id)
+                );
+                return Ok(Answer::new(Verdict::Maybe, reason));
+            };
+            if rule.conditions().is_empty()
+                && rule.distinct().is_empty()
+                && rule.left().shared_nodes().iter().next().is_none()
+            {
+                exact.push(unfolded.0);
+            }
+            rules.push(unfolded);
+        }
+        let conditions = if rules.iter().all(|rule| rule.1.is_empty()) { "" } else { CONDITIONS };
+        Ok(match termination::prove(&mut store, &with_tests(&rules), Effort::Full)? {
+            Outcome::Proved(proof) => Answer::new(
+                Verdict::Yes,
+                format!("The rules are admissible and build no cycle, so on acyclic graphs each step is one or more steps on the unfolded term.\n{conditions}{proof}"),
+            ),
+            Outcome::Loops(found) if is_loop_on_graphs(&store, &found, &exact) => found.answer(&mut store),
+            Outcome::Loops(found) => found.doubt(&store, "It is one on terms, but conditions, sharing or the identity of nodes may break it."),
+            Outcome::Open(reason) => Answer::new(Verdict::Maybe, reason),
+        })
+    }
+}
+
+/// Rules that see only symbols match a graph as they match its unfolding. So a loop of one step carries over,
+/// and so does any loop of rules that keep a tree a tree.
+fn is_loop_on_graphs(store: &Store, found: &Loop, exact: &[Rule]) -> bool {
+    let may_share = |rule: &Rule| store.subterms(&[rule.right]).len() < store.size(rule.right);
+    found.rules.iter().all(|rule| exact.contains(rule))
+        && (found.rules.len() == 1 || !found.rules.iter().any(may_share))
+}

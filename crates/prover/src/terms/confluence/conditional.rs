@@ -1,0 +1,74 @@
+//! Critical pairs whose conditions cannot all hold, as long as the terms that they test have at most one
+//! normal form. Both criteria that use this give that by induction.
+
+use osier_tgrs_actions::Relation::{Different, Equal};
+
+use super::Overlapping;
+use crate::terms::Conditional;
+use crate::terms::overlaps::CriticalPair;
+use crate::terms::rules::{Condition, Rules};
+use crate::terms::store::{Store, Term};
+
+/// Whether a term is made of constructors alone.
+fn is_value(store: &Store, rules: &Rules, term: Term) -> bool {
+    store.is_ground(term)
+        && store.subterms(&[term]).into_iter().all(|part| !rules.defines(store.head(part)))
+}
+
+/// The conditions of both steps, each both ways round.
+fn conditions(store: &mut Store, given: &[Conditional], pair: &CriticalPair) -> Vec<Condition> {
+    let mut all = Vec::new();
+    for (rule, shift) in [(pair.outer_rule, 0), (pair.inner.rule, pair.inner.shift)] {
+        for &(a, relation, b) in &given[rule].1 {
+            let [a, b] = [a, b]
+                .map(|side| store.shift(side, shift))
+                .map(|side| store.substitute(side, &pair.inner.unifier));
+            all.extend([(a, relation, b), (b, relation, a)]);
+        }
+    }
+    all
+}
+
+/// For each pair, whether its conditions exclude each other.
+pub(super) fn excluded(
+    store: &mut Store,
+    given: &[Conditional],
+    system: &Overlapping,
+) -> Vec<bool> {
+    let is_excluded = |pair| {
+        let all = conditions(store, given, pair);
+        let differ =
+            |a, b| a != b && [a, b].iter().all(|&term| is_value(store, &system.rules, term));
+        all.iter().any(|&(tested, relation, value)| match relation {
+            Different => tested == value || all.contains(&(tested, Equal, value)),
+            Equal => {
+                differ(tested, value)
+                    || all.iter().any(|other| {
+                        (other.0, other.1) == (tested, Equal) && differ(value, other.2)
+                    })
+            }
+        })
+    };
+    system.pairs.iter().map(is_excluded).collect()
+}
+
+/// Almost orthogonal systems, modulo infeasibility (Sternagel and Sternagel).
+pub(super) fn prove(
+    store: &Store,
+    given: &[Conditional],
+    system: &Overlapping,
+    excluded: &[bool],
+) -> Option<String> {
+    let is_normal = |&(a, relation, b): &Condition| {
+        relation == Equal && [a, b].iter().any(|&side| is_value(store, &system.rules, side))
+    };
+    let is_harmless = |(pair, &is_excluded): (&CriticalPair, _)| {
+        is_excluded || (pair.is_overlay() && pair.is_trivial())
+    };
+    let holds = system.rules.is_left_linear(store)
+        && given.iter().flat_map(|rule| &rule.1).all(is_normal)
+        && system.pairs.iter().zip(excluded).all(is_harmless);
+    holds.then(|| {
+        "The rules are almost orthogonal: they are left-linear, each condition asks for a term of constructors, and where two rules overlap, either their conditions exclude each other or they give the same term at the top.".into()
+    })
+}

@@ -1,0 +1,171 @@
+//! Two reducts of one term that provably cannot meet.
+//!
+//! Only rules without conditions make the steps. To show that the ends stay apart, all rules are taken to
+//! apply wherever they match.
+
+use indexmap::{IndexMap, IndexSet};
+use osier_graph_core::Limit;
+
+use super::Overlapping;
+use crate::components::dead_ends;
+use crate::terms::reducts::Reducts;
+use crate::terms::rules::{MAX_SIZE, Rule, Rules};
+use crate::terms::store::{Store, Term};
+use crate::{Answer, Verdict};
+
+/// How many reducts of a critical peak are examined, how many other terms are, and how many reducts of those.
+const PEAK_REDUCTS: usize = 150;
+const STARTS: usize = 500;
+const START_REDUCTS: usize = 60;
+
+/// Why no term is a reduct of both, if that can be shown.
+fn why_apart(store: &mut Store, rules: &Rules, ends: [Term; 2]) -> Result<Option<String>, Limit> {
+    let caps = ends.map(|end| rules.cap(store, end, true, true));
+    if !store.caps_meet(caps[0], caps[1]) {
+        let [a, b] = caps.map(|cap| store.show(cap));
+        let general = format!(
+            "Every reduct of the first has the form {a}, and every reduct of the second {b}."
+        );
+        return Ok(Some(if caps == ends {
+            "These are different normal forms.".into()
+        } else {
+            general
+        }));
+    }
+    let [a, b] = [
+        Reducts::new(store, rules, ends[0], 2 * PEAK_REDUCTS)?,
+        Reducts::new(store, rules, ends[1], 2 * PEAK_REDUCTS)?,
+    ];
+    let are_apart = a.is_complete() && b.is_complete() && !a.terms().any(|term| b.contains(term));
+    Ok(are_apart.then(|| "These have finitely many reducts, and none in common.".into()))
+}
+
+/// Replays two derivations from one term, and checks that their ends cannot meet.
+fn refutation(
+    store: &mut Store,
+    all: &Rules,
+    plain: &Rules,
+    fork: [Vec<Term>; 2],
+) -> Result<Option<Answer>, Limit> {
+    for step in fork.iter().flat_map(|terms| terms.windows(2)) {
+        if !plain.steps(store, step[0], usize::MAX)?.iter().any(|&(_, result)| result == step[1]) {
+            return Ok(None);
+        }
+    }
+    let Some(why) = why_apart(store, all, fork.each_ref().map(|terms| terms[terms.len() - 1]))?
+    else {
+        return Ok(None);
+    };
+    let [first, second] = fork.each_ref().map(|terms| match terms.len() {
+        1 => "\n  by no step".to_owned(),
+        _ => terms[1..].iter().map(|&term| format!("\n  -> {}", store.show(term))).collect(),
+    });
+    let reason = format!(
+        "The term\n  {}\nrewrites in one way{first}\nand in another{second}\n{why}",
+        store.show(fork[0][0])
+    );
+    let derivations =
+        fork.iter().map(|terms| terms.iter().map(|&term| store.export(term)).collect()).collect();
+    Ok(Some(Answer { derivations, ..Answer::new(Verdict::No, reason) }))
+}
+
+fn from_term(
+    store: &mut Store,
+    all: &Rules,
+    plain: &Rules,
+    start: Term,
+    most: usize,
+) -> Result<Option<Answer>, Limit> {
+    let reducts = Reducts::new(store, plain, start, most)?;
+    let mut caps = IndexMap::new();
+    for (state, term) in reducts.terms().enumerate().take(2 * most) {
+        if store.size(term) <= MAX_SIZE {
+            store.work(store.size(term) + caps.len())?;
+            let cap = all.cap(store, term, true, true);
+            if let Some((_, &other)) = caps.iter().find(|&(&other, _)| !store.caps_meet(cap, other))
+            {
+                return refutation(
+                    store,
+                    all,
+                    plain,
+                    [other, state].map(|end| reducts.derivation(end)),
+                );
+            }
+            caps.entry(cap).or_insert(state);
+        }
+    }
+    let [first, second, ..] = dead_ends(&reducts.successors)[..] else { return Ok(None) };
+    refutation(store, all, plain, [first, second].map(|end| reducts.derivation(end)))
+}
+
+pub(super) fn from_peaks(
+    store: &mut Store,
+    system: &Overlapping,
+    plain: &Rules,
+) -> Result<Option<Answer>, Limit> {
+    let mut seen = IndexSet::new();
+    for pair in system.pairs.iter().filter(|pair| !pair.is_trivial()) {
+        let [peak, a, b] = store.tidy([pair.peak, pair.inner.result, pair.outer_result]);
+        if let Some((first, second)) =
+            plain.normalize(store, a, 50)?.zip(plain.normalize(store, b, 50)?)
+        {
+            if first.last() == second.last() {
+                continue;
+            }
+            if let Some(answer) = refutation(
+                store,
+                &system.rules,
+                plain,
+                [first, second].map(|terms| [vec![peak], terms].concat()),
+            )? {
+                return Ok(Some(answer));
+            }
+        }
+        if seen.len() < STARTS
+            && seen.insert(peak)
+            && let Some(answer) = from_term(store, &system.rules, plain, peak, PEAK_REDUCTS)?
+        {
+            return Ok(Some(answer));
+        }
+    }
+    Ok(None)
+}
+
+/// Starts from the peaks and the left-hand sides, and from their instances on which more steps can follow.
+pub(super) fn from_narrowings(
+    store: &mut Store,
+    system: &Overlapping,
+    plain: &Rules,
+) -> Result<Option<Answer>, Limit> {
+    let sides = system
+        .pairs
+        .iter()
+        .flat_map(|pair| pair.results().map(|right| Rule { left: pair.peak, right }));
+    let mut queue: IndexSet<_> = plain
+        .all
+        .iter()
+        .copied()
+        .chain(sides)
+        .map(|rule| store.tidy([rule.left, rule.right]))
+        .collect();
+    let (mut seen, mut next) = (IndexSet::new(), 0);
+    while let Some(&[left, right]) = queue.get_index(next).filter(|_| seen.len() < STARTS) {
+        next += 1;
+        if seen.insert(left)
+            && let Some(answer) = from_term(store, &system.rules, plain, left, START_REDUCTS)?
+        {
+            return Ok(Some(answer));
+        }
+        for narrowing in if queue.len() < 4 * STARTS {
+            plain.narrowings(store, right, left)?
+        } else {
+            Vec::new()
+        } {
+            let start = store.substitute(left, &narrowing.unifier);
+            if store.size(start).max(store.size(narrowing.result)) <= 50 {
+                queue.insert(store.tidy([start, narrowing.result]));
+            }
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,153 @@
+//! Confluence of term rules: the criteria, from the cheapest on.
+
+mod closing;
+mod conditional;
+mod fork;
+mod labelling;
+mod redundant;
+
+use osier_graph_core::Limit;
+
+use super::overlaps::CriticalPair;
+use super::rules::{MAX_SIZE, Rules};
+use super::store::Store;
+use super::termination::{self, Effort};
+use super::{Conditional, unconditional, with_tests};
+use crate::answer::counted;
+use crate::{Answer, Verdict};
+
+/// No more critical pairs than this are shown.
+const SHOWN: usize = 20;
+/// How many reducts of each side are compared, to join a pair.
+const JOIN: usize = 200;
+
+/// Rules with their critical pairs.
+struct Overlapping {
+    rules: Rules,
+    pairs: Vec<CriticalPair>,
+}
+
+impl Overlapping {
+    fn new(store: &mut Store, rules: Rules) -> Result<Option<Self>, Limit> {
+        let pairs = rules.critical_pairs(store)?;
+        Ok(pairs.iter().all(|pair| pair.size(store) <= MAX_SIZE).then_some(Self { rules, pairs }))
+    }
+
+    /// A proof that needs no termination.
+    fn by_diagrams(&self, store: &mut Store) -> Result<Option<String>, Limit> {
+        match closing::prove(store, self)? {
+            None => labelling::prove(store, self),
+            proof => Ok(proof),
+        }
+    }
+
+    /// The pairs that `rules` were not found to join.
+    fn open(
+        &self,
+        store: &mut Store,
+        rules: &Rules,
+        is_exempt: impl Fn(usize) -> bool,
+    ) -> Result<Vec<&CriticalPair>, Limit> {
+        let mut open = Vec::new();
+        for (_, pair) in self
+            .pairs
+            .iter()
+            .enumerate()
+            .filter(|(index, pair)| !pair.is_trivial() && !is_exempt(*index))
+        {
+            let [a, b] = pair.results();
+            let mut normal_form =
+                |term| Ok(rules.normalize(store, term, JOIN)?.and_then(|mut terms| terms.pop()));
+            let (first, second) = (normal_form(a)?, normal_form(b)?);
+            if (first.is_none() || first != second) && rules.join(store, a, b, JOIN)?.is_none() {
+                open.push(pair);
+            }
+            if open.len() > SHOWN {
+                break;
+            }
+        }
+        Ok(open)
+    }
+}
+
+fn listed<'p>(store: &mut Store, pairs: impl IntoIterator<Item = &'p CriticalPair>) -> String {
+    let mut pairs = pairs.into_iter();
+    let lines: String =
+        pairs.by_ref().take(SHOWN).map(|pair| format!("\n  {}", pair.show(store))).collect();
+    lines + pairs.next().map_or("", |_| "\n  and more")
+}
+
+pub(super) fn decide(store: &mut Store, given: &[Conditional]) -> Result<Answer, Limit> {
+    if let Some(rule) = with_tests(given).into_iter().find(|rule| !rule.is_proper(store)) {
+        return Ok(Answer::new(
+            Verdict::Maybe,
+            format!("No criterion covers a rule such as {}.", rule.show(store)),
+        ));
+    }
+    let Some(system) = Overlapping::new(store, Rules::new(store, given.iter().map(|rule| rule.0)))?
+    else {
+        return Ok(Answer::new(
+            Verdict::Maybe,
+            format!("A critical pair has more than {MAX_SIZE} symbols."),
+        ));
+    };
+    let answer = Answer::about("", search(store, given, &system));
+    Ok(Answer { critical_pairs: Some(system.pairs.len()), ..answer })
+}
+
+fn search(store: &mut Store, given: &[Conditional], system: &Overlapping) -> Result<Answer, Limit> {
+    let yes = |proof| Ok(Answer::new(Verdict::Yes, proof));
+    let plain = Rules::new(store, unconditional(given));
+    let has_conditions = plain.all.len() < given.len();
+    let excluded = conditional::excluded(store, given, system);
+    let direct = if has_conditions {
+        conditional::prove(store, given, system, &excluded)
+    } else {
+        system.by_diagrams(store)?
+    };
+    if let Some(proof) = direct {
+        return yes(proof);
+    }
+    if let Some(answer) = fork::from_peaks(store, system, &plain)? {
+        return Ok(answer);
+    }
+    let open = system.open(store, &plain, |index| excluded[index])?;
+    let pairs = counted(system.pairs.len(), "critical pair");
+    let newman = |store: &mut Store, effort| {
+        let proof = if open.is_empty() {
+            termination::prove(store, &with_tests(given), effort)?.proof()
+        } else {
+            None
+        };
+        let how = if has_conditions {
+            "is joinable or has conditions that exclude each other"
+        } else {
+            "is joinable"
+        };
+        let start =
+            format!("The rules have {pairs}, and each {how}.{}", listed(store, &system.pairs));
+        Ok(proof.map(|proof| {
+            format!(
+                "{start}\nThey also terminate, so they are confluent (Knuth and Bendix).\n{proof}"
+            )
+        }))
+    };
+    if let Some(proof) = newman(store, Effort::Quick)? {
+        return yes(proof);
+    }
+    if !has_conditions && let Some(proof) = redundant::prove(store, system)? {
+        return yes(proof);
+    }
+    if let Some(answer) = fork::from_narrowings(store, system, &plain)? {
+        return Ok(answer);
+    }
+    if let Some(proof) = newman(store, Effort::Full)? {
+        return yes(proof);
+    }
+    let known = match open.is_empty() {
+        true if has_conditions => "None is left open, but no proof of termination was found.".into(),
+        true => "Each is joinable, so the rules are locally confluent, but no proof of termination was found.".into(),
+        false => format!("These are left open:{}", listed(store, open)),
+    };
+    Ok(Answer::new(Verdict::Maybe, format!("The rules have {pairs}. {known}")))
+}

@@ -1,0 +1,131 @@
+//! Rules on terms, and their steps.
+
+use osier_graph_core::Limit;
+use osier_tgrs_actions::Relation;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::store::{Head, Store, Substitution, Term};
+
+/// No term is walked that is larger than this as a tree.
+pub(crate) const MAX_SIZE: usize = 1 << 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rule {
+    pub(crate) left: Term,
+    pub(crate) right: Term,
+}
+
+pub(crate) type Condition = (Term, Relation, Term);
+
+impl Rule {
+    pub(crate) fn show(self, store: &Store) -> String {
+        format!("{} -> {}", store.show(self.left), store.show(self.right))
+    }
+
+    /// Whether the left-hand side starts with a symbol, and has all the variables.
+    pub(crate) fn is_proper(self, store: &Store) -> bool {
+        let bound: FxHashSet<_> = store.variables(self.left).into_iter().collect();
+        store.variable(self.left).is_none()
+            && store.variables(self.right).iter().all(|name| bound.contains(name))
+    }
+
+    pub(crate) fn shifted(self, store: &mut Store, by: u32) -> Self {
+        Self { left: store.shift(self.left, by), right: store.shift(self.right, by) }
+    }
+
+    pub(crate) fn instance(self, store: &mut Store, substitution: &Substitution) -> Self {
+        Self {
+            left: store.substitute(self.left, substitution),
+            right: store.substitute(self.right, substitution),
+        }
+    }
+
+    /// The step at the top of a term.
+    pub(crate) fn apply(self, store: &mut Store, term: Term) -> Option<Term> {
+        store
+            .matching(self.left, term)
+            .map(|substitution| store.substitute(self.right, &substitution))
+    }
+}
+
+/// Rules, one a line.
+pub(crate) fn listed(store: &Store, rules: impl IntoIterator<Item = Rule>) -> String {
+    rules.into_iter().map(|rule| format!("  {}\n", rule.show(store))).collect()
+}
+
+/// A list of [proper](Rule::is_proper) rules.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    pub(crate) all: Vec<Rule>,
+    by_head: FxHashMap<Head, Vec<usize>>,
+}
+
+impl Rules {
+    pub(crate) fn new(store: &Store, rules: impl IntoIterator<Item = Rule>) -> Self {
+        let (all, mut by_head) = (Vec::from_iter(rules), FxHashMap::<_, Vec<_>>::default());
+        all.iter().enumerate().for_each(|(index, rule)| {
+            by_head.entry(store.head(rule.left)).or_default().push(index)
+        });
+        Self { all, by_head }
+    }
+
+    pub(crate) fn of(&self, head: Head) -> &[usize] {
+        self.by_head.get(&head).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn defines(&self, head: Head) -> bool {
+        self.by_head.contains_key(&head)
+    }
+
+    pub(crate) fn is_left_linear(&self, store: &Store) -> bool {
+        self.all.iter().all(|rule| store.is_linear(rule.left))
+    }
+
+    pub(crate) fn is_linear(&self, store: &Store) -> bool {
+        self.is_left_linear(store) && self.all.iter().all(|rule| store.is_linear(rule.right))
+    }
+
+    /// Each step from a term, as its rule and its result; outermost first, and at most `most`.
+    pub(crate) fn steps(
+        &self,
+        store: &mut Store,
+        term: Term,
+        most: usize,
+    ) -> Result<Vec<(usize, Term)>, Limit> {
+        let (places, mut steps) = (store.places(term), Vec::new());
+        for (index, place) in places.iter().enumerate() {
+            for &rule in self.of(store.head(place.term)) {
+                store.work(1 + store.size(self.all[rule].left) / 8)?;
+                if let Some(result) = self.all[rule].apply(store, place.term) {
+                    store.budget.step()?;
+                    store.work(places.len())?;
+                    steps.push((rule, store.replace(&places, index, result)));
+                    if steps.len() == most {
+                        return Ok(steps);
+                    }
+                }
+            }
+        }
+        Ok(steps)
+    }
+
+    /// What no steps can change of a term, with [`Head::Anything`] for the rest. If `is_frozen`, variables
+    /// stay as they are; otherwise this holds for every instance. The top is left alone unless `also_top`.
+    pub(crate) fn cap(
+        &self,
+        store: &mut Store,
+        top: Term,
+        is_frozen: bool,
+        also_top: bool,
+    ) -> Term {
+        let anything = store.make(Head::Anything, &[]);
+        store.fold(top, |store, term, arguments| {
+            let cap = store.make(store.head(term), arguments);
+            let may_change = match store.head(term) {
+                Head::Variable(_) => !is_frozen,
+                head => self.of(head).iter().any(|&rule| store.may_match(self.all[rule].left, cap)),
+            };
+            if may_change && (also_top || term != top) { anything } else { cap }
+        })
+    }
+}
