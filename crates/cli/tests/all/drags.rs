@@ -38,3 +38,18 @@ fn unify_lists_each_overlap_with_its_partners() {
     );
     osier(&["graph", "unify", "--vars", "x", "x", "a"], "").fails(2, &["A is no pattern"]);
 }
+
+#[test]
+fn compare_explains_itself_and_refuses_what_has_no_head() {
+    let compare = |precedence, a, b| {
+        osier(&["graph", "compare", "--vars", "x,y", "--precedence", precedence, a, b], "")
+    };
+    let outcome = compare("f > g", "g(f(a))", "g(g(g(a)))");
+    outcome.prints(">");
+    outcome.fails(0, &["subdrag 1 is the first that differs", "the heads are f(d3.1) > g(d3.1)"]);
+    compare("", "f(x)", "f(y)").prints("incomparable");
+    compare("", "a", "b").prints("<");
+    compare("f > g > f", "a", "b").fails(2, &["above itself"]);
+    compare("f < g", "a", "b").fails(2, &["expected `>`"]);
+    compare("", "a + b", "b").fails(2, &["A: only a drag"]);
+}

@@ -5,6 +5,7 @@ mod drags;
 mod graph;
 mod lambda;
 mod manual;
+mod prove;
 mod run;
 
 use std::io::Write;

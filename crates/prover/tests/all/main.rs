@@ -1,6 +1,9 @@
 //! The prover's verdicts, on known systems and against searches through small cases.
 
 mod drag_confluence;
+mod drag_termination;
+mod programs;
+mod terms;
 
 use osier_benches::{Dice, random_drag_rule};
 use osier_drags::{Drag, Rule, System};

@@ -1,0 +1,95 @@
+//! Termination of drag rules.
+
+use osier_benches::{Dice, check, random_drag, small_drags, test_signature};
+use osier_drags::{Drag, Garbage, Reducts, StateId, System};
+use osier_graph_core::Budget;
+use osier_prover::{Drags, Verdict};
+use quickcheck::TestResult;
+
+use crate::{random_drags, tgr};
+
+#[test]
+fn known_systems_get_their_verdict_for_the_right_reason() {
+    use {Garbage::*, Verdict::*};
+    let cuts_loose = "drag (p(x), q(y)) -> (r(y), f(g(x))) drag f(g(x)) -> g(f(x))";
+    for (rules, garbage, verdict, words) in [
+        ("drag (g(v: f(x)), v) -> (h(x), x)", Keep, Yes, "2 > 1"),
+        (
+            "drag (f(x), g(y)) -> (h(h(h(x))), y) drag h(h(x)) -> g(x) drag g(g(x)) -> k(k(k(x)))",
+            Keep,
+            Yes,
+            "Weigh",
+        ),
+        ("drag f(x) -> g(g(x)) drag add(s(x), y) -> s(add(x, y))", Keep, Yes, "path order"),
+        ("drag f(x) -> g(f(x))", Drop, No, "matched within"),
+        ("drag (f(v: g(x)), v) -> (g(w: f(x)), w)", Keep, No, "again"),
+        ("drag f(x) -> g(x) drag g(a) -> h(b) drag h(x) -> f(a)", Keep, No, "loop"),
+        (cuts_loose, Keep, No, " + "),
+        (cuts_loose, Drop, Yes, "path order"),
+        // It loops on terms, and on drags it does not.
+        (
+            "drag f(a, b, x) -> f(x, x, x) drag g(x, y) -> x drag g(x, y) -> y",
+            Keep,
+            Maybe,
+            "On terms",
+        ),
+    ] {
+        let document = tgr(rules);
+        let answer =
+            Drags::new(&document.drags, &document.signature, garbage).termination(&Budget::new());
+        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+    }
+}
+
+/// Whether some reduct that is found leads back to itself.
+fn loops(system: &System, start: Drag, garbage: Garbage) -> bool {
+    let mut reducts = Reducts::new(system, start, garbage);
+    reducts.explore(100, &mut Budget::new()).unwrap();
+    let mut left: Vec<StateId> = reducts.states().collect();
+    let ends = |left: &[StateId], state| {
+        reducts.successors(state).unwrap_or_default().iter().all(|next| !left.contains(next))
+    };
+    while let Some(index) = left.iter().rposition(|&state| ends(&left, state)) {
+        left.remove(index);
+    }
+    !left.is_empty()
+}
+
+#[test]
+fn no_small_clean_drag_loops_under_rules_that_get_yes() {
+    fn property(mut dice: Dice) -> TestResult {
+        let (system, garbage) =
+            (random_drags(&mut dice), dice.pick(&[Garbage::Keep, Garbage::Drop]));
+        let answer = Drags::new(&system, &test_signature(), garbage)
+            .termination(&Budget::new().with_steps(50));
+        // Most systems need only weights, and the others are the ones that could go wrong.
+        if answer.verdict != Verdict::Yes
+            || (!answer.reason.contains("on terms") && dice.chance(95))
+        {
+            return TestResult::discard();
+        }
+        let larger: Vec<_> =
+            (0..100).map(|_| Drag::new(random_drag(&mut dice, 6)).without_garbage()).collect();
+        let mut subjects = small_drags().iter().cloned().map(Drag::new).chain(larger);
+        TestResult::from_bool(!subjects.any(|subject| loops(&system, subject, garbage)))
+    }
+    check(50, property as fn(Dice) -> TestResult);
+}
+
+#[test]
+fn the_start_of_a_loop_has_long_derivations() {
+    fn property(mut dice: Dice) -> TestResult {
+        let (system, garbage) =
+            (random_drags(&mut dice), dice.pick(&[Garbage::Keep, Garbage::Drop]));
+        let answer = Drags::new(&system, &test_signature(), garbage)
+            .termination(&Budget::new().with_steps(50));
+        let Some(derivation) = answer.derivations.first() else { return TestResult::discard() };
+        let start = Drag::new(derivation[0].clone());
+        let mut reducts = Reducts::new(&system, start.clone(), garbage);
+        reducts.explore(2000, &mut Budget::new()).unwrap();
+        TestResult::from_bool(
+            start.is_clean() && (!reducts.is_complete() || loops(&system, start, garbage)),
+        )
+    }
+    check(100, property as fn(Dice) -> TestResult);
+}

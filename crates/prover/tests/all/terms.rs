@@ -1,0 +1,271 @@
+//! Confluence and termination of term rules.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use osier_benches::{Dice, check};
+use osier_formats::{Format, Source};
+use osier_graph_core::{Budget, Graph, NodeId, Signature, notation::Printer};
+use osier_prover::{Answer, Terms, Verdict, Verdict::*};
+use quickcheck::TestResult;
+
+type Question = fn(&Terms, &Budget) -> Answer;
+const CONFLUENCE: Question = |terms, budget| terms.confluence(budget);
+const TERMINATION: Question = |terms, budget| terms.termination(budget);
+
+fn ask(question: Question, format: Format, text: String, budget: &Budget) -> (Answer, Signature) {
+    let document = format.read_problem(Source::new("test", text)).unwrap();
+    (
+        question(&Terms::new(&document.as_terms().unwrap(), &document.signature), budget),
+        document.signature,
+    )
+}
+
+fn trs(question: Question, rules: &str) -> Answer {
+    ask(question, Format::Trs, format!("(VAR x y z) (RULES {rules})"), &Budget::new()).0
+}
+
+fn expect(question: Question, cases: &[(&str, Verdict, &str)]) {
+    for &(rules, verdict, words) in cases {
+        let answer = trs(question, rules);
+        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+    }
+}
+
+#[test]
+fn each_criterion_of_confluence_has_its_example() {
+    expect(
+        CONFLUENCE,
+        &[
+            ("f(x) -> f(f(x))", Yes, "are orthogonal"),
+            ("or(t, x) -> t  or(x, t) -> t", Yes, "weakly orthogonal"),
+            ("f(a) -> g(b, b)  f(x) -> g(x, x)  a -> b", Yes, "development closed"),
+            (
+                "h(f(x)) -> a  f(x) -> g(x)  h(g(x)) -> b  b -> a  a -> c  c -> b",
+                Yes,
+                "strongly closed",
+            ),
+            ("f(f(x, y), z) -> f(x, f(y, z))  f(x, x) -> f(x, x)", Yes, "Leave out"),
+            ("eq(x, x) -> t  f(f(x)) -> f(x)", Yes, "Knuth"),
+            (
+                "nats -> c(0, inc(nats))  inc(c(x, y)) -> c(s(x), inc(y))  tl(c(x, y)) -> y  inc(tl(nats)) -> tl(inc(nats))",
+                Yes,
+                "rule labelling",
+            ),
+            ("f(x, x) -> a  f(c, c) -> b", No, "different normal forms"),
+            ("a -> f(a)  a -> g(a)", No, "has the form"),
+            ("a -> b  a -> c  b -> b  c -> c", No, "none in common"),
+            ("f(x, x) -> a  f(x, g(x)) -> b  c -> g(c)", No, "normal forms"),
+            ("f(x, x) -> a  g(x) -> f(x, g(x))  c -> g(c)", Maybe, "locally confluent"),
+            ("a -> x", Maybe, "No criterion"),
+        ],
+    );
+}
+
+#[test]
+fn each_method_of_termination_has_its_example() {
+    expect(
+        TERMINATION,
+        &[
+            (
+                "ack(0, y) -> s(y)  ack(s(x), 0) -> ack(x, s(0))  ack(s(x), s(y)) -> ack(x, ack(s(x), y))",
+                Yes,
+                "path order",
+            ),
+            ("f(g(x), y) -> g(f(y, x))", Yes, "as numbers"),
+            (
+                "f(s(x), y) -> g(x, f(x, y), f(x, y))  g(x, y, z) -> f(x, h(y))",
+                Yes,
+                "subterm relation",
+            ),
+            (
+                "m(x, 0) -> x  m(s(x), s(y)) -> m(x, y)  q(s(x), s(y)) -> s(q(m(x, y), s(y)))",
+                Yes,
+                "usable rules are those of m",
+            ),
+            ("a(a(x)) -> b(c(x))  b(b(x)) -> a(c(x))  c(c(x)) -> a(b(x))", Maybe, "Neither"),
+            ("f(a, b, x) -> f(x, x, x)  g(x, y) -> x  g(x, y) -> y", No, "loop"),
+            ("f(x, a) -> f(a, x)", No, "f(a, a)"),
+            ("x -> f(x)", No, "loop"),
+            ("a -> g(x)", No, "g(a)"),
+        ],
+    );
+}
+
+#[test]
+fn conditions_count_only_where_they_exclude_each_other() {
+    let rec = |question, rules| {
+        let text = format!(
+            "REC-SPEC A SORTS S CONS a : -> S b : -> S OPNS f : S -> S g : S -> S VARS X : S RULES {rules} END-SPEC"
+        );
+        ask(question, Format::Rec, text, &Budget::new()).0.verdict
+    };
+    assert_eq!(rec(CONFLUENCE, "f(X) -> f(f(X)) if g(X) = a  f(X) -> b if g(X) = b"), Yes);
+    assert_eq!(rec(CONFLUENCE, "f(X) -> a if g(X) = X  f(X) -> b if X <> g(X)"), Yes);
+    assert_eq!(rec(CONFLUENCE, "f(X) -> a if g(X) = a  f(X) -> b if X = b"), Maybe);
+    assert_eq!(rec(CONFLUENCE, "f(X) -> a if X = a  f(X) -> b if X = g(a)  g(X) -> X"), Maybe);
+    assert_eq!(rec(TERMINATION, "f(X) -> a if f(X) = b"), Maybe);
+    assert_eq!(rec(TERMINATION, "f(X) -> f(X) if a = b"), Maybe);
+    assert_eq!(rec(TERMINATION, "f(X) -> a if g(X) = b"), Yes);
+}
+
+#[test]
+fn depth_is_no_obstacle() {
+    let deep = format!("{}x{}", "g(".repeat(100_000), ")".repeat(100_000));
+    assert_eq!(trs(CONFLUENCE, &format!("f({deep}) -> h({deep})")).verdict, Yes);
+    assert_eq!(trs(TERMINATION, &format!("f({deep}) -> h({deep})")).verdict, Yes);
+}
+
+/// A term, for a rewriter that is written straight from the definition.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Tree(String, Vec<Tree>);
+
+impl Tree {
+    fn random(dice: &mut Dice, depth: usize, leaves: &[&str]) -> Self {
+        let (name, arity) = if depth == 0 || dice.chance(30) {
+            (dice.pick(leaves), 0)
+        } else {
+            dice.pick(&[("g", 1), ("h", 1), ("f", 2)])
+        };
+        Self(name.into(), (0..arity).map(|_| Self::random(dice, depth - 1, leaves)).collect())
+    }
+
+    fn of(graph: &Graph, node: NodeId, printer: &Printer) -> Self {
+        Self(
+            printer.label(graph.label(node)).into(),
+            graph.successors(node).iter().map(|&next| Self::of(graph, next, printer)).collect(),
+        )
+    }
+
+    fn text(&self) -> String {
+        format!(
+            "{}{}",
+            self.0,
+            if self.1.is_empty() {
+                String::new()
+            } else {
+                format!("({})", self.1.iter().map(Self::text).collect::<Vec<_>>().join(","))
+            }
+        )
+    }
+
+    fn matches<'t>(&'t self, term: &'t Self, found: &mut BTreeMap<&'t str, &'t Self>) -> bool {
+        if self.0.starts_with(['x', 'y', 'z']) {
+            return *found.entry(&self.0).or_insert(term) == term;
+        }
+        self.0 == term.0
+            && self.1.iter().zip(&term.1).all(|(pattern, term)| pattern.matches(term, found))
+    }
+
+    fn instance(&self, found: &BTreeMap<&str, &Self>) -> Self {
+        found.get(&*self.0).map_or_else(
+            || Self(self.0.clone(), self.1.iter().map(|term| term.instance(found)).collect()),
+            |&value| value.clone(),
+        )
+    }
+
+    fn holds_instance_of(&self, pattern: &Self) -> bool {
+        pattern.matches(self, &mut BTreeMap::new())
+            || self.1.iter().any(|term| term.holds_instance_of(pattern))
+    }
+
+    fn steps(&self, rules: &[[Self; 2]]) -> Vec<Self> {
+        let at_top = |[left, right]: &[Self; 2]| {
+            let mut found = BTreeMap::new();
+            left.matches(self, &mut found).then(|| right.instance(&found))
+        };
+        let with = |index: usize, term| {
+            Self(self.0.clone(), [&self.1[..index], &[term], &self.1[index + 1..]].concat())
+        };
+        let below = self.1.iter().enumerate().flat_map(|(index, term)| {
+            term.steps(rules).into_iter().map(move |term| with(index, term))
+        });
+        rules.iter().filter_map(at_top).chain(below).collect()
+    }
+
+    /// Some of what one step or more gives.
+    fn reducts(&self, rules: &[[Self; 2]]) -> BTreeSet<Self> {
+        let (mut found, mut queue) =
+            (BTreeSet::new(), std::collections::VecDeque::from(self.steps(rules)));
+        while let Some(term) = queue.pop_front().filter(|_| found.len() < 40) {
+            if term.text().len() < 100 && found.insert(term.clone()) {
+                queue.extend(term.steps(rules));
+            }
+        }
+        found
+    }
+}
+
+/// Asks about random rules, and gives them with the answer and its derivations, whose steps it checks.
+fn random_answer(dice: &mut Dice, question: Question) -> (Vec<[Tree; 2]>, Verdict, Vec<Vec<Tree>>) {
+    let mut rules = Vec::new();
+    while rules.len() < 2 || dice.chance(40) {
+        let left = Tree::random(dice, 2, &["a", "b", "x", "x", "y"]);
+        let leaves: Vec<_> = ["a", "b", "x", "x", "y"]
+            .into_iter()
+            .filter(|&leaf| leaf < "x" || left.text().contains(leaf))
+            .collect();
+        rules.extend((*left.0 < *"x").then(|| [left.clone(), Tree::random(dice, 2, &leaves)]));
+    }
+    let text: String = rules
+        .iter()
+        .map(|[left, right]| format!("{} -> {}\n", left.text(), right.text()))
+        .collect();
+    let (answer, mut signature) = ask(
+        question,
+        Format::Trs,
+        format!("(VAR x y) (RULES {text})"),
+        &Budget::new().with_steps(3000),
+    );
+    signature.reserve_variables(500);
+    let printer = Printer::new(&signature);
+    let trees = |graphs: &Vec<Graph>| {
+        graphs.iter().map(|graph| Tree::of(graph, graph.roots()[0], &printer)).collect()
+    };
+    let derivations: Vec<Vec<_>> = answer.derivations.iter().map(trees).collect();
+    assert!(
+        derivations
+            .iter()
+            .flat_map(|terms| terms.windows(2))
+            .all(|step| step[0].steps(&rules).contains(&step[1])),
+        "{text}{answer}"
+    );
+    (rules, answer.verdict, derivations)
+}
+
+fn small_terms(dice: &mut Dice) -> impl Iterator<Item = Tree> {
+    (0..40).map(|_| Tree::random(dice, 3, &["a", "b", "z"]))
+}
+
+#[test]
+fn plain_rewriting_bears_out_each_answer_on_confluence() {
+    fn property(mut dice: Dice) -> TestResult {
+        let (rules, verdict, fork) = random_answer(&mut dice, CONFLUENCE);
+        let from = |term: &Tree| &term.reducts(&rules) | &BTreeSet::from([term.clone()]);
+        TestResult::from_bool(match verdict {
+            Yes => small_terms(&mut dice).all(|term| {
+                from(&term).iter().filter(|term| term.steps(&rules).is_empty()).count() <= 1
+            }),
+            No => {
+                fork[0][0] == fork[1][0]
+                    && from(fork[0].last().unwrap()).is_disjoint(&from(fork[1].last().unwrap()))
+            }
+            Maybe => return TestResult::discard(),
+        })
+    }
+    check(300, property as fn(Dice) -> TestResult);
+}
+
+#[test]
+fn plain_rewriting_bears_out_each_answer_on_termination() {
+    fn property(mut dice: Dice) -> TestResult {
+        let (rules, verdict, loops) = random_answer(&mut dice, TERMINATION);
+        let mut starts = small_terms(&mut dice).chain(rules.iter().map(|rule| rule[0].clone()));
+        TestResult::from_bool(match verdict {
+            Yes => !starts
+                .any(|start| start.reducts(&rules).iter().any(|end| end.holds_instance_of(&start))),
+            No => loops[0].len() > 1 && loops[0].last().unwrap().holds_instance_of(&loops[0][0]),
+            Maybe => return TestResult::discard(),
+        })
+    }
+    check(300, property as fn(Dice) -> TestResult);
+}
