@@ -27,12 +27,7 @@ fn known_systems_get_their_verdict_for_the_right_reason() {
         (cuts_loose, Keep, No, " + "),
         (cuts_loose, Drop, Yes, "path order"),
         // It loops on terms, and on drags it does not.
-        (
-            "drag f(a, b, x) -> f(x, x, x) drag g(x, y) -> x drag g(x, y) -> y",
-            Keep,
-            Maybe,
-            "On terms",
-        ),
+        ("drag f(x, x) -> f(a, a)", Keep, Maybe, "On terms"),
     ] {
         let document = tgr(rules);
         let answer =

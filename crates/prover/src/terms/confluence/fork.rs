@@ -17,6 +17,8 @@ use crate::{Answer, Verdict};
 const PEAK_REDUCTS: usize = 150;
 const STARTS: usize = 500;
 const START_REDUCTS: usize = 60;
+/// The size of the largest term that is made up to start from.
+const START_SIZE: usize = 50;
 
 /// Why no term is a reduct of both, if that can be shown.
 fn why_apart(store: &mut Store, rules: &Rules, ends: [Term; 2]) -> Result<Option<String>, Limit> {
@@ -148,6 +150,19 @@ pub(super) fn from_narrowings(
         .chain(sides)
         .map(|rule| store.tidy([rule.left, rule.right]))
         .collect();
+    // A step within one copy of a repeated variable is no critical pair, but it can fork too.
+    let repeating: Vec<_> = plain.all.iter().filter(|rule| !store.is_linear(rule.left)).collect();
+    for (rule, inner) in repeating
+        .into_iter()
+        .flat_map(|rule| plain.all.iter().map(move |inner| (rule, inner)))
+        .take(STARTS / 5)
+    {
+        let sides =
+            [rule.left, rule.right].map(|side| store.map_variables(side, |_, _| Some(inner.left)));
+        if sides.iter().all(|&side| store.size(side) <= START_SIZE) {
+            queue.insert(store.tidy(sides));
+        }
+    }
     let (mut seen, mut next) = (IndexSet::new(), 0);
     while let Some(&[left, right]) = queue.get_index(next).filter(|_| seen.len() < STARTS) {
         next += 1;
@@ -162,7 +177,7 @@ pub(super) fn from_narrowings(
             Vec::new()
         } {
             let start = store.substitute(left, &narrowing.unifier);
-            if store.size(start).max(store.size(narrowing.result)) <= 50 {
+            if store.size(start).max(store.size(narrowing.result)) <= START_SIZE {
                 queue.insert(store.tidy([start, narrowing.result]));
             }
         }

@@ -9,7 +9,7 @@ mod redundant;
 use osier_graph_core::Limit;
 
 use super::overlaps::CriticalPair;
-use super::rules::{MAX_SIZE, Rules};
+use super::rules::{MAX_SIZE, Rule, Rules};
 use super::store::Store;
 use super::termination::{self, Effort};
 use super::{Conditional, unconditional, with_tests};
@@ -39,6 +39,24 @@ impl Overlapping {
             None => labelling::prove(store, self),
             proof => Ok(proof),
         }
+    }
+
+    /// A proof for pairs that are dealt with as `how` says, if `rules` terminate.
+    fn by_termination(
+        &self,
+        store: &mut Store,
+        rules: &[Rule],
+        how: &str,
+        effort: Effort,
+    ) -> Result<Option<String>, Limit> {
+        let Some(proof) = termination::prove(store, rules, effort)?.proof() else {
+            return Ok(None);
+        };
+        let (count, pairs) =
+            (counted(self.pairs.len(), "critical pair"), listed(store, &self.pairs));
+        Ok(Some(format!(
+            "The rules have {count}, and each {how}.{pairs}\nThey also terminate, so they are confluent (Knuth and Bendix).\n{proof}"
+        )))
     }
 
     /// The pairs that `rules` were not found to join.
@@ -113,24 +131,14 @@ fn search(store: &mut Store, given: &[Conditional], system: &Overlapping) -> Res
     }
     let open = system.open(store, &plain, |index| excluded[index])?;
     let pairs = counted(system.pairs.len(), "critical pair");
-    let newman = |store: &mut Store, effort| {
-        let proof = if open.is_empty() {
-            termination::prove(store, &with_tests(given), effort)?.proof()
-        } else {
-            None
-        };
-        let how = if has_conditions {
-            "is joinable or has conditions that exclude each other"
-        } else {
-            "is joinable"
-        };
-        let start =
-            format!("The rules have {pairs}, and each {how}.{}", listed(store, &system.pairs));
-        Ok(proof.map(|proof| {
-            format!(
-                "{start}\nThey also terminate, so they are confluent (Knuth and Bendix).\n{proof}"
-            )
-        }))
+    let how = if has_conditions {
+        "is joinable or has conditions that exclude each other"
+    } else {
+        "is joinable"
+    };
+    let newman = |store: &mut Store, effort| match open.is_empty() {
+        true => system.by_termination(store, &with_tests(given), how, effort),
+        false => Ok(None),
     };
     if let Some(proof) = newman(store, Effort::Quick)? {
         return yes(proof);

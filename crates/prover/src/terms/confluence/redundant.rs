@@ -8,6 +8,7 @@ use super::Overlapping;
 use crate::terms::reducts::Reducts;
 use crate::terms::rules::{Rule, Rules, listed};
 use crate::terms::store::Store;
+use crate::terms::termination::Effort;
 
 /// Larger systems are not varied, nor do they grow by more rules than this.
 const MAX_RULES: usize = 40;
@@ -54,6 +55,19 @@ fn reduce(store: &mut Store, mut rules: Vec<Rule>) -> Result<Vec<Rule>, Limit> {
     Ok(rules)
 }
 
+/// To add a shortcut never helps termination, so that is tried only for a part of the given rules.
+fn direct(store: &mut Store, system: &Overlapping, is_part: bool) -> Result<Option<String>, Limit> {
+    if system.pairs.len() > 25 * MAX_RULES {
+        return Ok(None);
+    }
+    match system.by_diagrams(store)? {
+        None if is_part && system.open(store, &system.rules, |_| false)?.is_empty() => {
+            system.by_termination(store, &system.rules.all, "is joinable", Effort::Quick)
+        }
+        proof => Ok(proof),
+    }
+}
+
 pub(super) fn prove(store: &mut Store, system: &Overlapping) -> Result<Option<String>, Limit> {
     if system.rules.all.len() > MAX_RULES || system.pairs.len() > 10 * MAX_RULES {
         return Ok(None);
@@ -79,9 +93,7 @@ pub(super) fn prove(store: &mut Store, system: &Overlapping) -> Result<Option<St
             }
             tried.push(rules.clone());
             let Some(varied) = Overlapping::new(store, Rules::new(store, rules))? else { continue };
-            if varied.pairs.len() <= 25 * MAX_RULES
-                && let Some(proof) = varied.by_diagrams(store)?
-            {
+            if let Some(proof) = direct(store, &varied, larger.len() == given.len())? {
                 let added = listed(store, larger[given.len()..].iter().copied());
                 let removed = listed(
                     store,
