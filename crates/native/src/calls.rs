@@ -1,23 +1,30 @@
 //! The call graph of the operations that have been reached, and which of them are cheap.
 
 use indexmap::IndexSet;
-use osier_graph_core::{Label, Symbol};
+use osier_graph_core::{Label, NodeId, Symbol};
 use osier_strategies::Program;
-use osier_tgrs_actions::{RuleId, Template};
+use osier_tgrs_actions::{Rule, RuleId, Template};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+/// The calls that one attempt may make, which bounds the work wasted on a value that is never used. An
+/// operation that takes its arguments apart ends by itself, and to cut it short would pile up thunks.
+const ALLOWANCE: u32 = 64;
+const ALLOWANCE_IF_CONSUMING: u32 = 1024;
+
 pub(crate) struct Calls<'p> {
     pub(crate) program: &'p Program,
-    reached: FxHashSet<Symbol>,
+    /// Each operation that has been reached, with the first of its group of mutual recursion.
+    reached: FxHashMap<Symbol, Symbol>,
     cheap: FxHashSet<Symbol>,
+    consuming: FxHashSet<Symbol>,
     results: FxHashMap<RuleId, Template>,
 }
 
 impl<'p> Calls<'p> {
     pub(crate) fn new(program: &'p Program) -> Self {
-        let (reached, cheap, results) = Default::default();
-        Self { program, reached, cheap, results }
+        let (reached, cheap, consuming, results) = Default::default();
+        Self { program, reached, cheap, consuming, results }
     }
 
     /// What the redex of a reached operation's rule becomes.
@@ -29,6 +36,52 @@ impl<'p> Calls<'p> {
     /// call. Its work is then about the size of its data, and is worth attempting early.
     pub(crate) fn is_cheap(&self, operation: Symbol) -> bool {
         self.cheap.contains(&operation)
+    }
+
+    pub(crate) fn allowance(&self, operation: Symbol) -> u32 {
+        if self.consuming.contains(&operation) { ALLOWANCE_IF_CONSUMING } else { ALLOWANCE }
+    }
+
+    /// Whether each cycle of calls within a group hands on a part of an argument, and so do those of all that
+    /// it calls.
+    fn is_consuming(&self, group: &[Symbol]) -> bool {
+        let system = self.program.system();
+        let places: FxHashMap<_, _> = group
+            .iter()
+            .enumerate()
+            .map(|(place, &member)| (member, NodeIndex::new(place)))
+            .collect();
+        let mut idle = DiGraph::<(), ()>::new();
+        for (&caller, &rule) in group
+            .iter()
+            .flat_map(|caller| system.rules_for(*caller).iter().map(move |rule| (caller, rule)))
+        {
+            let (result, arguments) =
+                (self.result(rule), system.rule(rule).left().successors(Rule::ROOT));
+            let is_part = |&node: &NodeId| {
+                result.matched(node).is_some_and(|left| !arguments.contains(&left))
+            };
+            let consumes = |callee: Symbol| {
+                let mut calls = result
+                    .graph()
+                    .nodes()
+                    .filter(|&node| result.graph().label(node) == callee.into());
+                calls.any(|call| result.graph().successors(call).iter().any(is_part))
+            };
+            for callee in self.of_rule(rule) {
+                match places.get(&callee) {
+                    Some(&place) => idle
+                        .extend_with_edges((!consumes(callee)).then_some((places[&caller], place))),
+                    None if self.consuming.contains(&callee) => {}
+                    None => return false,
+                }
+            }
+        }
+        petgraph::algo::toposort(&idle, None).is_ok()
+    }
+
+    pub(crate) fn are_in_one_group(&self, a: Symbol, b: Symbol) -> bool {
+        self.reached.get(&a).is_some_and(|group| self.reached.get(&b) == Some(group))
     }
 
     /// The operation of each call that a reached rule makes.
@@ -54,7 +107,7 @@ impl<'p> Calls<'p> {
     ) -> Vec<Vec<Symbol>> {
         let system = self.program.system();
         let mut new: IndexSet<_, FxBuildHasher> =
-            operations.into_iter().filter(|symbol| !self.reached.contains(symbol)).collect();
+            operations.into_iter().filter(|symbol| !self.reached.contains_key(symbol)).collect();
         let mut graph = DiGraph::<(), ()>::new();
         let mut edges = Vec::new();
         while let Some(&operation) = new.get_index(graph.node_count()) {
@@ -64,18 +117,18 @@ impl<'p> Calls<'p> {
                     .insert(rule, system.rule(rule).result().expect("a pure rule has a result"));
             }
             for callee in
-                self.of_operation(operation).filter(|callee| !self.reached.contains(callee))
+                self.of_operation(operation).filter(|callee| !self.reached.contains_key(callee))
             {
                 edges.push((caller, NodeIndex::new(new.insert_full(callee).0)));
             }
         }
         graph.extend_with_edges(edges);
-        self.reached.extend(&new);
         let symbols =
             |nodes: Vec<NodeIndex>| nodes.into_iter().map(|node| new[node.index()]).collect();
         let groups: Vec<Vec<_>> =
             petgraph::algo::kosaraju_scc(&graph).into_iter().map(symbols).collect();
         for group in &groups {
+            self.reached.extend(group.iter().map(|&member| (member, group[0])));
             let members: FxHashSet<_> = group.iter().copied().collect();
             let is_linear = |&rule: &RuleId| {
                 let (recursive, others): (Vec<_>, Vec<_>) =
@@ -84,6 +137,9 @@ impl<'p> Calls<'p> {
             };
             if group.iter().flat_map(|&operation| system.rules_for(operation)).all(is_linear) {
                 self.cheap.extend(members);
+                if self.is_consuming(group) {
+                    self.consuming.extend(group);
+                }
             }
         }
         groups

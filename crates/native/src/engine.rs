@@ -152,9 +152,7 @@ impl<'p> Engine<'p> {
             .pipeline
             .take()
             .map_or_else(|| Pipeline::new(self.program, self.options, self.metering), Ok)?;
-        let mut labels =
-            graphs.into_iter().flat_map(|graph| graph.nodes().map(|node| graph.label(node)));
-        pipeline.compile(&mut labels, budget)?;
+        pipeline.compile(&Vec::from_iter(graphs), budget)?;
         Ok(self.pipeline.insert(pipeline))
     }
 }

@@ -5,6 +5,8 @@
 mod calls;
 #[cfg(native_code)]
 mod codegen;
+#[cfg(native_code)]
+mod eagerness;
 mod engine;
 #[cfg(native_code)]
 mod ir;

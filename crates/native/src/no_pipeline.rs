@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use osier_graph_core::notation::Printer;
-use osier_graph_core::{Budget, Graph, Label, Limit};
+use osier_graph_core::{Budget, Graph, Limit};
 use osier_strategies::Program;
 
 use crate::engine::Metering;
@@ -16,11 +16,7 @@ impl<'p> Pipeline<'p> {
         Err(Unsupported::Machine)
     }
 
-    pub(crate) fn compile(
-        &mut self,
-        _: &mut dyn Iterator<Item = Label>,
-        _: &Budget,
-    ) -> Result<(), Error> {
+    pub(crate) fn compile(&mut self, _: &[&Graph], _: &Budget) -> Result<(), Error> {
         match *self.0 {}
     }
 

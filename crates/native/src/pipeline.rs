@@ -1,7 +1,7 @@
 //! The way from definitional trees to a normal form: strictness, the IR, machine code, the runtime.
 
 use osier_graph_core::notation::Printer;
-use osier_graph_core::{Budget, Graph, Label, Limit};
+use osier_graph_core::{Budget, Graph, Limit};
 use osier_strategies::Program;
 
 use crate::codegen::Code;
@@ -29,14 +29,10 @@ impl<'p> Pipeline<'p> {
         })
     }
 
-    /// Compiles what nodes with these labels can reach, apart from what is compiled already.
-    pub(crate) fn compile(
-        &mut self,
-        labels: &mut dyn Iterator<Item = Label>,
-        budget: &Budget,
-    ) -> Result<(), Error> {
+    /// Compiles what these graphs can reach, apart from what is compiled already.
+    pub(crate) fn compile(&mut self, graphs: &[&Graph], budget: &Budget) -> Result<(), Error> {
         let first_new = self.unit.functions.len();
-        self.unit.lower_reachable(labels, budget)?;
+        self.unit.lower_reachable(graphs, budget)?;
         if first_new < self.unit.functions.len() {
             ir::remove_needless_forces(&mut self.unit.functions, first_new);
             self.code.add(&self.unit.functions, &self.unit.layout, budget)?;
@@ -45,7 +41,7 @@ impl<'p> Pipeline<'p> {
     }
 
     pub(crate) fn run(&mut self, graph: &Graph, budget: &mut Budget) -> Result<Graph, Limit> {
-        let input = self.unit.blueprint(graph, |_| None);
+        let input = self.unit.input(graph);
         let mut result =
             self.runtime.normalize(&input, &self.unit.layout, self.code.image(), budget)?;
         result.split_roots(graph.roots().len());

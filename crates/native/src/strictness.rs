@@ -33,6 +33,13 @@ impl Arguments {
             .map_or(Self::NONE, Self::only)
     }
 
+    /// The positions of those `arguments` that pass a test.
+    pub(crate) fn those<T: Copy>(arguments: &[T], test: impl Fn(T) -> bool) -> Self {
+        let passing =
+            arguments.iter().take(64).enumerate().filter(|&(_, &argument)| test(argument));
+        passing.fold(Self::NONE, |set, (position, _)| set.or(Self::only(position)))
+    }
+
     pub(crate) fn contains(self, position: usize) -> bool {
         self.0 & Self::only(position).0 != 0
     }
@@ -50,7 +57,7 @@ impl Arguments {
         Self(self.0 | other.0)
     }
 
-    fn and(self, other: Self) -> Self {
+    pub(crate) fn and(self, other: Self) -> Self {
         Self(self.0 & other.0)
     }
 
@@ -82,10 +89,7 @@ impl<'p> Strictness<'p> {
             calls
                 .of_operation(operation)
                 .for_each(|callee| callers.entry(callee).or_default().push(operation));
-            self.needed.insert(
-                operation,
-                Arguments::ALL.without(self.only_returned(self.tree(operation), calls)),
-            );
+            self.needed.insert(operation, self.may_go_first(operation, calls));
         }
         let mut pending: IndexSet<_, FxBuildHasher> = group.iter().copied().collect();
         while let Some(operation) = pending.pop() {
@@ -94,6 +98,11 @@ impl<'p> Strictness<'p> {
                 pending.extend(callers.get(&operation).into_iter().flatten());
             }
         }
+    }
+
+    /// The arguments that it does no harm to evaluate before the call, if they are needed.
+    pub(crate) fn may_go_first(&self, operation: Symbol, calls: &Calls) -> Arguments {
+        Arguments::ALL.without(self.only_returned(self.tree(operation), calls))
     }
 
     fn tree(&self, operation: Symbol) -> &'p DefinitionalTree {

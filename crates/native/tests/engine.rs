@@ -294,3 +294,48 @@ fn a_result_is_forced_only_if_it_may_be_a_thunk() {
         "{code}"
     );
 }
+
+#[test]
+fn what_is_wanted_whole_is_not_suspended_unless_the_result_is_smaller() {
+    let code = |term| intermediate_code(&format!("{PEANO}eval {term}"), Options::new());
+    let whole = code("add(s(0), add(s(0), 0))");
+    let eager = whole.split("function ").find(|function| function.starts_with("add!(")).unwrap();
+    assert!(
+        eager.contains("call add!(") && !eager.contains("add?") && !eager.contains("thunk"),
+        "{eager}"
+    );
+    // `odd` needs all of its argument too, but can take it a little at a time.
+    assert!(!code("odd(add(s(0), s(0)))").contains("add!"));
+}
+
+#[test]
+fn an_eager_loop_takes_bounded_stack() {
+    let rules = "
+        rule join(nil, ys) -> ys
+        rule join(cons(x, xs), ys) -> cons(x, join(xs, ys))
+        rule nothing(0) -> nil
+        rule nothing(s(n)) -> join(nil, nothing(n))";
+    let text = format!("{PEANO}{rules}\neval nothing(mul(k: {}, k))", numeral(1500));
+    assert_eq!(run(&text, Options::new(), Budget::new().with_memory(8 << 20)).unwrap(), "nil");
+}
+
+#[test]
+fn accumulators_and_search_trees_pile_up_no_thunks() {
+    let numbers = include_str!("../../../benches/programs/numbers.rec")
+        .replace("times(ten, times(ten, ten))", "times(ten, twenty)");
+    for program in [
+        include_str!("../../../benches/programs/accumulators.rec"),
+        include_str!("../../../benches/programs/congruential.rec"),
+        include_str!("../../../benches/programs/searchtree.rec"),
+    ] {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("numbers.rec"), &numbers).unwrap();
+        std::fs::write(folder.path().join("main.rec"), program).unwrap();
+        let document =
+            Format::Rec.read(Source::open(&folder.path().join("main.rec")).unwrap()).unwrap();
+        let program = Program::new(document.system);
+        let result = Engine::new(&program, Options::new())
+            .normalize(&document.graphs[0], &mut Budget::new().with_memory(2 << 20));
+        assert_eq!(result.err(), None);
+    }
+}

@@ -251,11 +251,14 @@ impl<'a> Emitter<'a> {
         self.enter(next);
     }
 
+    pub(super) fn is_stack_below(&mut self, limit: Register) -> Value {
+        let (pointer, limit) = (self.builder.ins().get_stack_pointer(I64), self.register(limit));
+        self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit)
+    }
+
     /// Every function that can be part of a recursion starts with this.
     pub(super) fn check_stack(&mut self) {
-        let (pointer, limit) =
-            (self.builder.ins().get_stack_pointer(I64), self.register(Register::StackLimit));
-        let is_full = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        let is_full = self.is_stack_below(Register::StackLimit);
         self.rarely(is_full, Stub::GrowStack);
     }
 }

@@ -17,9 +17,6 @@ use crate::word::{KIND_BITS, TAG_BITS, Tag};
 /// Up to this many cases are tested one by one, which predicts better than a jump table.
 const MAX_CHAINED_CASES: usize = 4;
 
-/// The calls that one attempt may make, which bounds the work wasted on a value that is never used.
-const ALLOWANCE: i64 = 64;
-
 /// How a block is entered.
 enum Entrance {
     Unreached,
@@ -140,8 +137,8 @@ impl Translation<'_, '_> {
                 let arguments = [self.emitter.number(blueprint.index() as i64), self.get(tuple)];
                 self.call(to, Callee::Stub(Stub::Instantiate), &arguments, live_after);
             }
-            Op::Allow => {
-                let allowance = self.emitter.number(ALLOWANCE);
+            Op::Allow(calls) => {
+                let allowance = self.emitter.number(calls.into());
                 self.emitter.set_register(Register::Allowance, allowance);
             }
             Op::Step => {
@@ -276,6 +273,15 @@ impl Translation<'_, '_> {
                 let (is_spent, yes, no) =
                     (self.count_down(Register::Allowance), self.edge(yes), self.edge(no));
                 self.emitter.branch(is_spent, no, yes, &[]);
+            }
+            Exit::Shallow { yes, no } => {
+                let (is_deep, yes, no) = (
+                    self.emitter.is_stack_below(Register::EagerLimit),
+                    self.edge(yes),
+                    self.edge(no),
+                );
+                self.emitter.builder.set_cold_block(no);
+                self.emitter.branch(is_deep, no, yes, &[]);
             }
             Exit::Jump(target) => {
                 let target = self.edge(target);

@@ -46,6 +46,7 @@ impl Names<'_> {
     fn function(&self, id: FunctionId) -> String {
         match self.functions[id.index()].role {
             Role::Operation(symbol) => self.printer.label(symbol.into()).to_owned(),
+            Role::Eager(symbol) => format!("{}!", self.printer.label(symbol.into())),
             Role::Attempt(symbol) => format!("{}?", self.printer.label(symbol.into())),
             Role::Thunk(symbol) => format!("{}#{}", self.printer.label(symbol.into()), id.index()),
         }
@@ -101,7 +102,7 @@ impl Names<'_> {
                 blueprint.index(),
                 self.list(&[*tuple])
             ),
-            Op::Allow => "allow".to_owned(),
+            Op::Allow(calls) => format!("allow {calls}"),
             Op::Step => "step".to_owned(),
         }
     }
@@ -118,6 +119,9 @@ impl Names<'_> {
                 format!("if evaluated({operands}) b{} else b{}", yes.index(), no.index())
             }
             Exit::Spend { yes, no } => format!("if allowed b{} else b{}", yes.index(), no.index()),
+            Exit::Shallow { yes, no } => {
+                format!("if shallow b{} else b{}", yes.index(), no.index())
+            }
             Exit::Jump(target) => format!("jump b{}", target.index()),
             Exit::Switch { cases, otherwise, .. } => {
                 let cases: String = cases

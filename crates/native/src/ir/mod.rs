@@ -58,6 +58,8 @@ pub(crate) struct Function {
 pub(crate) enum Role {
     /// Takes the arguments of a call, the needed ones evaluated.
     Operation(Symbol),
+    /// The same, for a call whose whole result is wanted. It evaluates what it builds before it returns.
+    Eager(Symbol),
     /// Takes a thunk for a call of this operation. It loads all that the thunk captured before it
     /// allocates or calls, since the collector does not keep that.
     Thunk(Symbol),
@@ -67,7 +69,10 @@ pub(crate) enum Role {
 
 impl Role {
     pub(crate) fn symbol(self) -> Symbol {
-        let (Self::Operation(symbol) | Self::Thunk(symbol) | Self::Attempt(symbol)) = self;
+        let (Self::Operation(symbol)
+        | Self::Eager(symbol)
+        | Self::Thunk(symbol)
+        | Self::Attempt(symbol)) = self;
         symbol
     }
 }
@@ -110,8 +115,8 @@ pub(crate) enum Op {
     },
     /// Counts one rewrite step against the budget.
     Step,
-    /// Fills the allowance that attempts draw on.
-    Allow,
+    /// Sets the number of calls that attempts may make.
+    Allow(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -138,6 +143,11 @@ pub(crate) enum Exit {
     },
     /// Goes to `yes` if anything is left of the allowance, and takes one from it.
     Spend {
+        yes: BlockId,
+        no: BlockId,
+    },
+    /// Goes to `yes` unless eager calls have taken all the stack that they may.
+    Shallow {
         yes: BlockId,
         no: BlockId,
     },
@@ -179,7 +189,7 @@ impl Op {
                 vars(&cells.iter().flat_map(|cell| cell.words.clone()).collect::<Vec<_>>(), visit)
             }
             Self::Call { arguments, .. } => vars(arguments, visit),
-            Self::Step | Self::Allow => {}
+            Self::Step | Self::Allow(_) => {}
         }
     }
 
@@ -190,7 +200,7 @@ impl Op {
                 visit(*to)
             }
             Self::Allocate(cells) => cells.iter().for_each(|cell| visit(cell.to)),
-            Self::Force(_) | Self::Step | Self::Allow => {}
+            Self::Force(_) | Self::Step | Self::Allow(_) => {}
         }
     }
 }
@@ -204,7 +214,7 @@ impl Exit {
             | Self::Switch { on: operand, .. } => std::slice::from_ref(operand),
             Self::TailCall { arguments, .. } => arguments,
             Self::Compare { operands, .. } => operands,
-            Self::Jump(_) | Self::Spend { .. } => &[],
+            Self::Jump(_) | Self::Spend { .. } | Self::Shallow { .. } => &[],
         }
     }
 
@@ -217,6 +227,7 @@ impl Exit {
             }
             Self::Compare { yes, no, .. }
             | Self::Peek { yes, no, .. }
+            | Self::Shallow { yes, no }
             | Self::Spend { yes, no } => vec![*yes, *no],
             Self::Return { .. } | Self::TailCall { .. } | Self::Stuck { .. } => Vec::new(),
         }
@@ -231,6 +242,7 @@ impl Exit {
             }
             Self::Compare { yes, no, .. }
             | Self::Peek { yes, no, .. }
+            | Self::Shallow { yes, no }
             | Self::Spend { yes, no } => [yes, no].into_iter().for_each(update),
             Self::Return { .. } | Self::TailCall { .. } | Self::Stuck { .. } => {}
         }

@@ -28,6 +28,8 @@ pub(super) struct Body<'u, 'p> {
     pub(super) unit: &'u mut Unit<'p>,
     /// In an attempt, the block that gives up and returns a thunk.
     pub(super) give_up: Option<BlockId>,
+    /// Whether the whole result is wanted.
+    pub(super) is_eager: bool,
     blocks: Vec<Block>,
     ops: Vec<Op>,
     /// The place in `blocks` of each block that has been entered.
@@ -38,14 +40,18 @@ pub(super) struct Body<'u, 'p> {
     /// Within the expressions now being computed: those certainly needed, and those used twice.
     needed: FxHashSet<ExpressionId>,
     shared: FxHashSet<ExpressionId>,
+    /// The calls among them that are wanted whole.
+    whole: FxHashSet<ExpressionId>,
 }
 
 impl<'u, 'p> Body<'u, 'p> {
     pub(super) fn new(unit: &'u mut Unit<'p>, parameters: usize) -> Self {
-        let (blocks, ops, targets, known, needed, shared) = Default::default();
+        let (blocks, ops, targets, known, needed, shared, whole) = Default::default();
         Self {
             unit,
             give_up: None,
+            is_eager: false,
+            whole,
             blocks,
             ops,
             places: vec![Some(BlockId::new(0))],
@@ -132,20 +138,49 @@ impl<'u, 'p> Body<'u, 'p> {
     /// Ends the block by returning an expression. A call becomes a tail call, and a thunk is returned
     /// as it is, so that a loop through either takes no stack.
     pub(super) fn result(&mut self, id: ExpressionId) {
+        if self.is_eager {
+            self.want_whole(id);
+        }
         self.plan(&[id]);
         self.needed.remove(&id);
         let exit = match self.unit.expressions[id].clone() {
             Expression::Call(symbol, arguments) if !self.is_built(id) => {
-                let role = if self.give_up.is_some() { Role::Attempt } else { Role::Operation };
+                let role = if self.give_up.is_some() {
+                    Role::Attempt(symbol)
+                } else {
+                    self.role(id, symbol)
+                };
                 Exit::TailCall {
                     arguments: self.parts(&arguments),
-                    function: self.unit.function(role(symbol)),
+                    function: self.unit.function(role),
                 }
             }
             _ => Exit::Return { value: self.build(id), evaluated: self.is_evaluated(id) },
         };
         self.needed.clear();
+        self.whole.clear();
         self.exit(exit);
+    }
+
+    fn want_whole(&mut self, root: ExpressionId) {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![root]);
+        while let Some(id) = pending.pop() {
+            match &self.unit.expressions[id] {
+                _ if self.is_built(id) || !seen.insert(id) => {}
+                Expression::Node(_, parts) => pending.extend(parts),
+                Expression::Call(symbol, arguments) => {
+                    self.whole.insert(id);
+                    pending.extend(self.unit.eagerness.kept(*symbol).select(arguments));
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The function that evaluates a call.
+    fn role(&self, call: ExpressionId, symbol: Symbol) -> Role {
+        let is_eager = self.whole.contains(&call) && self.unit.eagerness.gains(symbol);
+        if is_eager { Role::Eager(symbol) } else { Role::Operation(symbol) }
     }
 
     /// The head normal forms of expressions, in order.
@@ -171,7 +206,7 @@ impl<'u, 'p> Body<'u, 'p> {
                 pending.extend(self.unit.expressions[id].parts());
             }
         }
-        pending.extend(roots.iter().filter(|_| self.give_up.is_none()));
+        pending.extend(roots.iter().chain(&self.whole).filter(|_| self.give_up.is_none()));
         while let Some(id) = pending.pop() {
             if let Expression::Call(symbol, arguments) = &self.unit.expressions[id]
                 && !self.is_built(id)
@@ -186,7 +221,7 @@ impl<'u, 'p> Body<'u, 'p> {
     fn evaluate(&mut self, id: ExpressionId) -> Operand {
         let operand = match self.unit.expressions[id].clone() {
             Expression::Call(symbol, arguments) if !self.is_built(id) && self.give_up.is_none() => {
-                self.call(Role::Operation(symbol), &arguments)
+                self.call(self.role(id, symbol), &arguments)
             }
             _ => self.build(id),
         };
@@ -202,7 +237,7 @@ impl<'u, 'p> Body<'u, 'p> {
         let (arguments, to, function) =
             (self.parts(arguments), self.new_var(), self.unit.function(role));
         if matches!(role, Role::Attempt(_)) && self.give_up.is_none() {
-            self.push(Op::Allow);
+            self.push(Op::Allow(self.unit.calls.allowance(role.symbol())));
         }
         self.push(Op::Call { to, function, arguments });
         Operand::Var(to)
@@ -301,9 +336,9 @@ impl<'u, 'p> Body<'u, 'p> {
         let mut words = self.parts(&captured);
         words.insert(0, Operand::Constant(Word::PENDING));
         let tag = if has_inner_nodes {
-            self.unit.thunk(symbol, call, captured)
+            self.unit.thunk(Role::Operation(symbol), call, captured)
         } else {
-            self.unit.plain_thunk(symbol)
+            self.unit.plain_thunk(Role::Operation(symbol))
         };
         self.allocate(tag, words)
     }

@@ -1,7 +1,7 @@
 //! What rules match and build, as one acyclic graph of expressions.
 
 use indexmap::IndexSet;
-use osier_graph_core::{Graph, Label, Symbol};
+use osier_graph_core::{Graph, Label, NodeId, NodeSet, Symbol};
 use osier_tgrs_actions::Template;
 use rustc_hash::FxBuildHasher;
 
@@ -12,7 +12,7 @@ use crate::word::Word;
 
 /// The most nodes of a template that become code, constant terms apart. A larger one is copied from a
 /// blueprint. So this also bounds the depth of every recursion over expressions.
-const MAX_NODES: usize = 200;
+pub(super) const MAX_NODES: usize = 200;
 
 osier_graph_core::index_type! {
     pub(super) struct ExpressionId
@@ -89,7 +89,16 @@ impl Unit<'_> {
         {
             return self.blueprint_of(template, image);
         }
-        let mut ids = vec![None; graph.node_count()];
+        self.expressions_in(graph, |node| Some(image[template.matched(node)?.index()]))
+    }
+
+    /// The expression of each root of a small acyclic graph, given those of its holes.
+    pub(super) fn expressions_in(
+        &mut self,
+        graph: &Graph,
+        hole: impl Fn(NodeId) -> Option<ExpressionId>,
+    ) -> Vec<ExpressionId> {
+        let (constants, mut ids) = (self.constants_of(graph), vec![None; graph.node_count()]);
         for node in graph.postorder(graph.all_roots()) {
             let parts = || {
                 graph
@@ -99,16 +108,15 @@ impl Unit<'_> {
                     .collect()
             };
             let label = graph.label(node);
-            ids[node.index()] = Some(
-                match (template.matched(node), constants[node.index()], self.program.tree(label)) {
-                    (Some(left), ..) => image[left.index()],
+            ids[node.index()] =
+                Some(match (hole(node), constants[node.index()], self.program.tree(label)) {
+                    (Some(filling), ..) => filling,
                     (_, Some(word), _) => self.expressions.add(Expression::Constant(word)),
                     (.., Some(tree)) => {
                         self.expressions.add(Expression::Call(tree.symbol(), parts()))
                     }
                     _ => self.expressions.add(Expression::Node(label, parts())),
-                },
-            );
+                });
         }
         graph.roots().iter().filter_map(|root| ids[root.index()]).collect()
     }
@@ -153,7 +161,7 @@ impl Unit<'_> {
         let graph = template.graph();
         let holes: IndexSet<_> = graph.nodes().filter_map(|node| template.matched(node)).collect();
         let hole = |node| holes.get_index_of(&template.matched(node)?);
-        let mut blueprint = self.blueprint(graph, hole);
+        let mut blueprint = self.blueprint(graph, &NodeSet::new(), hole);
         // The roots come back in one tuple, so that the two sides of a condition keep what they share.
         let (first, roots) = (blueprint.words.len(), graph.roots());
         blueprint

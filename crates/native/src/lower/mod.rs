@@ -6,18 +6,23 @@
 //! An *attempt* is a second function for a cheap operation, used in place of a thunk. It makes the
 //! steps that it can without forcing anything, up to a fixed allowance, and where it cannot go on it
 //! returns a thunk for what is left. So it always ends, and wastes at most the allowance.
+//!
+//! An *eager* function is one for a call whose whole result is wanted. It suspends nothing of that result,
+//! until its recursion has taken a fixed amount of stack.
 
 mod body;
 mod expression;
+mod input;
 mod tree;
 
-use osier_graph_core::{Budget, Graph, Label, NodeId, Symbol};
+use osier_graph_core::{Budget, CanonicalForm, Graph, Label, NodeId, NodeSet, Symbol};
 use osier_strategies::Program;
 use osier_strategies::tree::Branch;
 use osier_tgrs_actions::Semantics;
 use rustc_hash::FxHashMap;
 
 use crate::calls::Calls;
+use crate::eagerness::Eagerness;
 use crate::engine::Metering;
 use crate::ir::{Function, FunctionId, Role};
 use crate::layout::{Blueprint, Layout, Shape};
@@ -37,6 +42,7 @@ enum Task {
     Thunk {
         call: ExpressionId,
         captured: Vec<ExpressionId>,
+        is_eager: bool,
     },
 }
 
@@ -48,12 +54,15 @@ pub(crate) struct Unit<'p> {
     metering: Metering,
     calls: Calls<'p>,
     strictness: Strictness<'p>,
+    eagerness: Eagerness,
     expressions: Expressions,
     operations: FxHashMap<Role, FunctionId>,
     /// The operations that always give one constant term.
     constants: FxHashMap<Symbol, Word>,
-    /// For each operation, the thunk that captures just its arguments.
-    plain_thunks: FxHashMap<Symbol, Tag>,
+    /// For the lazy or eager function of an operation, the thunk that captures just its arguments.
+    plain_thunks: FxHashMap<Role, Tag>,
+    /// The thunk of each graph that has been compiled.
+    entries: FxHashMap<CanonicalForm, Tag>,
     tasks: Vec<(FunctionId, Task)>,
 }
 
@@ -83,33 +92,34 @@ impl<'p> Unit<'p> {
             calls: Calls::new(program),
             constants: FxHashMap::default(),
             strictness: Strictness::new(program),
+            eagerness: Eagerness::default(),
             expressions: Expressions::new(holds_terms),
             operations: FxHashMap::default(),
             plain_thunks: FxHashMap::default(),
+            entries: FxHashMap::default(),
             tasks: Vec::new(),
         }
     }
 
-    /// Adds the functions that nodes with these labels can reach.
+    /// Adds the functions that these graphs can reach.
     pub(crate) fn lower_reachable(
         &mut self,
-        labels: &mut dyn Iterator<Item = Label>,
+        graphs: &[&Graph],
         budget: &Budget,
     ) -> Result<(), Error> {
         let program = self.program;
-        let mut new = Vec::new();
-        for operation in labels.filter_map(|label| program.tree(label)).map(|tree| tree.symbol()) {
-            if !self.plain_thunks.contains_key(&operation) {
-                self.plain_thunk(operation);
-                new.push(operation);
-            }
-        }
-        for group in self.calls.extend(new) {
+        let labels = graphs.iter().flat_map(|graph| graph.nodes().map(|node| graph.label(node)));
+        for group in self
+            .calls
+            .extend(labels.filter_map(|label| program.tree(label)).map(|tree| tree.symbol()))
+        {
             self.strictness.analyse(&group, &self.calls);
+            self.eagerness.analyse(&group, &self.calls, &self.strictness);
             if let [operation] = group[..] {
                 self.fold_constant(operation);
             }
         }
+        graphs.iter().for_each(|graph| self.schedule_input(graph));
         while let Some((id, task)) = self.tasks.pop() {
             budget.poll()?;
             let blocks = match task {
@@ -121,7 +131,11 @@ impl<'p> Unit<'p> {
                     }
                     tree::lower(Body::new(self, symbol.arity()), tree, role)
                 }
-                Task::Thunk { call, captured } => Body::new(self, 1).thunk(call, &captured),
+                Task::Thunk { call, captured, is_eager } => {
+                    let mut body = Body::new(self, 1);
+                    body.is_eager = is_eager;
+                    body.thunk(call, &captured)
+                }
             };
             self.functions[id.index()].blocks = blocks;
         }
@@ -150,37 +164,50 @@ impl<'p> Unit<'p> {
         id
     }
 
-    /// The tag of a new kind of thunk, for a call of `symbol`.
-    fn thunk(&mut self, symbol: Symbol, call: ExpressionId, captured: Vec<ExpressionId>) -> Tag {
-        let size = captured.len();
-        let id = self.schedule(Role::Thunk(symbol), 1, Task::Thunk { call, captured });
+    /// The tag of a new kind of thunk, for a call of `callee`.
+    fn thunk(&mut self, callee: Role, call: ExpressionId, captured: Vec<ExpressionId>) -> Tag {
+        let (size, is_eager) = (captured.len(), matches!(callee, Role::Eager(_)));
+        let id = self.schedule(
+            Role::Thunk(callee.symbol()),
+            1,
+            Task::Thunk { call, captured, is_eager },
+        );
         self.layout.tag(Shape::Thunk(id, size))
     }
 
-    fn plain_thunk(&mut self, symbol: Symbol) -> Tag {
-        if let Some(&tag) = self.plain_thunks.get(&symbol) {
+    /// The tag of the thunk for a node of a graph, if it is a call.
+    fn thunk_for(&mut self, label: Label, is_wanted_whole: bool) -> Option<Tag> {
+        let symbol = self.program.tree(label)?.symbol();
+        let is_eager = is_wanted_whole && self.eagerness.gains(symbol);
+        Some(self.plain_thunk(if is_eager { Role::Eager(symbol) } else { Role::Operation(symbol) }))
+    }
+
+    fn plain_thunk(&mut self, callee: Role) -> Tag {
+        let symbol = callee.symbol();
+        if let Some(&tag) = self.plain_thunks.get(&callee) {
             return tag;
         }
         let arguments: Vec<_> = (0..symbol.arity())
             .map(|index| self.expressions.add(Expression::Parameter(index)))
             .collect();
         let call = self.expressions.add(Expression::Call(symbol, arguments.clone()));
-        let tag = self.thunk(symbol, call, arguments);
-        self.plain_thunks.insert(symbol, tag);
+        let tag = self.thunk(callee, call, arguments);
+        self.plain_thunks.insert(callee, tag);
         tag
     }
 
-    /// The cells for a graph, with a thunk for each call.
-    pub(crate) fn blueprint(
+    /// The cells for a graph, with a thunk for each call. Some nodes may be `wanted` whole.
+    fn blueprint(
         &mut self,
         graph: &Graph,
+        wanted: &NodeSet,
         hole: impl Fn(NodeId) -> Option<usize>,
     ) -> Blueprint {
         self.layout.has_cycles |= !graph.is_acyclic();
         let mut size = 0;
         let mut word_of = |node| {
-            let tag = match self.program.tree(graph.label(node)) {
-                Some(tree) => self.plain_thunk(tree.symbol()),
+            let tag = match self.thunk_for(graph.label(node), wanted.contains(node)) {
+                Some(tag) => tag,
                 None if hole(node).is_some() => return Word::UNUSED,
                 None => self.layout.tag(Shape::Node(graph.label(node))),
             };

@@ -53,6 +53,14 @@ pub(super) fn lower<'p>(
     let call = body.unit.expressions.add(Expression::Call(symbol, parameters.clone()));
     let slots = std::iter::once(call).chain(parameters.iter().copied()).collect();
 
+    if let Role::Eager(_) = role {
+        let (yes, no) = (body.new_block(), body.new_block());
+        body.exit(Exit::Shallow { yes, no });
+        body.enter(no, scope);
+        body.result(call);
+        body.enter(yes, scope);
+        body.is_eager = true;
+    }
     if is_attempt {
         body.give_up = Some(stuck);
         if body.unit.calls.of_operation(symbol).next().is_some() {

@@ -22,6 +22,8 @@ pub(crate) enum Register {
     FreeLimit,
     /// The lowest stack address that has been granted.
     StackLimit,
+    /// The stack address below which eager functions hand over to the lazy ones.
+    EagerLimit,
     /// The steps that may be made before the budget is asked again.
     Fuel,
     /// The calls that the attempt under way may still make.

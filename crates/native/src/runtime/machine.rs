@@ -16,6 +16,9 @@ const FUEL: u64 = 1 << 14;
 /// The stack counts against the memory limit in pieces of this size.
 const STACK_PIECE_BYTES: usize = 64 << 10;
 
+/// The most stack that eager calls may take, if it is no more than a sixteenth of the memory limit.
+const EAGER_STACK_BYTES: usize = 16 << 20;
+
 /// What generated code asks of the runtime. Only the first two move cells.
 #[derive(Clone, Copy, Debug)]
 #[repr(u64)]
@@ -98,6 +101,8 @@ impl<'a> Machine<'a> {
         self.budget.poll()?;
         self.stack_bounds = stack.bounds(self.image);
         self.heap.set(Register::StackLimit, self.stack_bounds.0);
+        let eager_stack = EAGER_STACK_BYTES.min(self.heap.limit * WORD_BYTES / 16);
+        self.heap.set(Register::EagerLimit, self.stack_bounds.0 - eager_stack);
         self.heap.set(Register::ThunkCode, self.image.thunk_code.as_ptr().expose_provenance());
         self.heap.set(Register::Fuel, 0);
         self.heap.old.end += input.words.len();
