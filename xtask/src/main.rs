@@ -4,6 +4,7 @@
 
 mod bench;
 mod critical_pairs;
+mod race;
 mod table;
 
 use std::path::Path;
@@ -18,12 +19,15 @@ enum Task {
     Bench(bench::Bench),
     /// Checks drag rules for confluence, and reports the speed-up by the number of threads
     CriticalPairs(critical_pairs::CriticalPairs),
+    /// Times REC files on Osier, Maude and GHC, and checks that the results agree
+    Race(race::Race),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(bench) => bench.run(),
         Task::CriticalPairs(task) => task.run(),
+        Task::Race(race) => race.run(),
     }
 }
 
