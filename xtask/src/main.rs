@@ -4,6 +4,8 @@
 
 mod bench;
 mod critical_pairs;
+mod fuzz;
+mod layers;
 mod race;
 mod table;
 
@@ -21,6 +23,10 @@ enum Task {
     CriticalPairs(critical_pairs::CriticalPairs),
     /// Times REC files on Osier, Maude and GHC, and checks that the results agree
     Race(race::Race),
+    /// Feeds mutated input to every parser, and compares the engines on what is accepted
+    Fuzz(fuzz::Fuzz),
+    /// Builds a project on each library alone, and checks what it depends on
+    Layers,
 }
 
 fn main() -> anyhow::Result<()> {
@@ -28,6 +34,8 @@ fn main() -> anyhow::Result<()> {
         Task::Bench(bench) => bench.run(),
         Task::CriticalPairs(task) => task.run(),
         Task::Race(race) => race.run(),
+        Task::Fuzz(fuzz) => fuzz.run(),
+        Task::Layers => layers::run(),
     }
 }
 

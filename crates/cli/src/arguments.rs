@@ -10,7 +10,7 @@ const EXIT_CODES: &str = "Exit codes: 0 an answer, 1 `different` or the strategy
 
 /// Rewrites terms that have sharing and cycles.
 #[derive(Parser)]
-#[command(version, after_help = EXIT_CODES)]
+#[command(name = "osier", version, after_help = EXIT_CODES)]
 pub(crate) struct Arguments {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -28,7 +28,13 @@ pub(crate) enum Command {
     Check(Check),
     /// Says whether the order of steps matters: YES if it never does, NO with a counterexample, or MAYBE
     #[command(after_help = "Example: osier confluence fanout.tgr")]
-    Confluence(Prove),
+    Confluence {
+        /// Also writes a page that shows each critical pair; for one file of rules
+        #[arg(long, value_name = "FILE")]
+        html: Option<PathBuf>,
+        #[command(flatten)]
+        arguments: Prove,
+    },
     /// Says whether rewriting always ends: YES with a proof, NO with a loop, or MAYBE
     #[command(after_help = "Example: osier termination --timeout 5 problems/")]
     Termination(Prove),
@@ -38,13 +44,34 @@ pub(crate) enum Command {
     /// Normalises and compares λ-terms without unfolding them
     #[command(subcommand)]
     Lambda(LambdaCommand),
+    /// Prints a script that completes commands in a shell
+    #[command(after_help = "Example: source <(osier completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 #[derive(Subcommand)]
 pub(crate) enum LambdaCommand {
     /// Prints one normal form a line, with `let` where it is shared
     #[command(after_help = r"Example: osier lambda normalize -e '(\x. x x) (f a)'")]
-    Normalize(LambdaInput),
+    Normalize {
+        /// Draws each normal form, with its binding edges dashed
+        #[arg(long, value_enum)]
+        print: Option<Drawing>,
+        #[command(flatten)]
+        input: LambdaInput,
+    },
+    /// Prints each term as it stands
+    #[command(after_help = r"Example: osier lambda print --print svg -e '\x. let t = x x in t t'")]
+    Print {
+        /// Draws each term, with its binding edges dashed
+        #[arg(long, value_enum)]
+        print: Option<Drawing>,
+        #[command(flatten)]
+        input: LambdaInput,
+    },
     /// Prints `equal` or `different` for each pair of terms of two inputs
     #[command(after_help = r"Example: osier lambda equal --beta terms.lam -e '\x. x'")]
     Equal {
@@ -196,6 +223,9 @@ pub(crate) struct Run {
     /// Reports each step with its rule, position and result on standard error
     #[arg(long)]
     pub(crate) trace: bool,
+    /// Also writes the trace as a page to step through
+    #[arg(long, value_name = "FILE", requires = "trace")]
+    pub(crate) html: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) output: OutputOptions,
     #[command(flatten)]
@@ -339,6 +369,18 @@ pub(crate) enum Print {
     Equations,
     /// As a drag expression, with each shared node assigned as deep as it can be
     Drag,
+    /// As a picture, for Graphviz
+    Dot,
+    /// As a picture, cut if it is too large
+    Svg,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Drawing {
+    /// For Graphviz
+    Dot,
+    /// Cut if it is too large
+    Svg,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -6,7 +6,6 @@ use std::sync::mpsc;
 use std::time::Instant;
 
 use annotate_snippets::Level;
-use indicatif::ProgressBar;
 use osier_formats::{Diagnostic, Errors, Format};
 use osier_prover::Answer;
 use serde_json::json;
@@ -14,6 +13,7 @@ use serde_json::json;
 use crate::arguments::Prove;
 use crate::failure::{self, Failure};
 use crate::output::Output;
+use crate::progress;
 use crate::prove::{self, Question};
 
 type Outcome = (usize, Result<Answer, Errors>, f64);
@@ -57,12 +57,14 @@ pub(crate) fn prove_all(question: Question, arguments: &Prove) -> Result<(), Fai
 }
 
 fn report(files: &[PathBuf], outcomes: mpsc::Receiver<Outcome>, json: bool) -> Result<(), Failure> {
-    let (progress, mut output) = (ProgressBar::new(files.len() as u64), Output::new());
+    let mut output = Output::new();
+    progress::start();
+    progress::count(0, files.len());
     let mut rows = vec![(String::new(), 0.0); files.len()];
-    for (index, answer, seconds) in outcomes {
+    for (done, (index, answer, seconds)) in (1..).zip(outcomes) {
         rows[index] =
             (answer.as_ref().map_or("ERROR".into(), |answer| answer.verdict.to_string()), seconds);
-        progress.suspend(|| match &answer {
+        match &answer {
             Ok(answer) if json => output.line(prove::to_json(&files[index], answer)),
             Ok(_) => Ok(()),
             Err(errors) if json => output.line(json!({ "file": files[index].display().to_string(), "result": "ERROR", "reason": errors.to_string() })),
@@ -70,10 +72,10 @@ fn report(files: &[PathBuf], outcomes: mpsc::Receiver<Outcome>, json: bool) -> R
                 errors.diagnostics().iter().for_each(|diagnostic| failure::show(Level::ERROR, diagnostic));
                 Ok(())
             }
-        })?;
-        progress.inc(1);
+        }?;
+        progress::count(done, files.len());
     }
-    progress.finish_and_clear();
+    progress::finish();
     let count = |word| rows.iter().filter(|row| row.0 == word).count();
     let summary =
         ["YES", "NO", "MAYBE", "ERROR"].map(|word| format!("{} {word}", count(word))).join(", ");

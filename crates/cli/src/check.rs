@@ -19,6 +19,7 @@ const MAX_RULES: usize = 8;
 pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
     let mut budget = arguments.limits.budget();
     let document = crate::input::problem(&arguments.input.file, arguments.input.format)?;
+    crate::failure::warn(&document);
     if document.drags.rules().len() > 0 {
         return Err(Diagnostic::new(
             "the rules are well formed, but `check` says nothing more of `drag` rules",

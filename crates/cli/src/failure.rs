@@ -95,7 +95,12 @@ impl Failure {
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub(crate) fn tell(line: impl std::fmt::Display) {
-    _ = io::stderr().write_all(format!("{line}\n").as_bytes());
+    _ = crate::progress::aside(|| io::stderr().write_all(format!("{line}\n").as_bytes()));
+}
+
+/// Shows the names of a file that are probably mistakes.
+pub(crate) fn warn(document: &osier_formats::Document) {
+    document.warnings().iter().for_each(|warning| show(Level::WARNING, warning));
 }
 
 pub(crate) fn show(level: Level, diagnostic: &Diagnostic) {

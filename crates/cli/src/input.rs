@@ -57,7 +57,9 @@ pub(crate) fn graph(source: &Source, signature: &mut Signature) -> Result<Graph,
 
 /// The text of a file, or of standard input if that is `-`.
 pub(crate) fn file(path: &Path) -> Result<Source, Diagnostic> {
-    if path.as_os_str() == "-" { standard_input() } else { Source::open(path) }
+    let source = if path.as_os_str() == "-" { standard_input() } else { Source::open(path) };
+    crate::progress::start();
+    source
 }
 
 fn standard_input() -> Result<Source, Diagnostic> {

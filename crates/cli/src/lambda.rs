@@ -1,17 +1,19 @@
 //! `osier lambda`.
 
 use osier_formats::{Diagnostic, Source};
+use osier_graph_core::notation::Printer;
 use osier_lambda_graphs::{Builder, Checker, Difference, LambdaGraph, Root};
 use serde_json::json;
 
-use crate::arguments::{LambdaCommand, LambdaInput};
+use crate::arguments::{Drawing, LambdaCommand, LambdaInput};
 use crate::failure::{self, Failure};
 use crate::input;
 use crate::output::Output;
 
 pub(crate) fn lambda(command: &LambdaCommand) -> Result<(), Failure> {
     match command {
-        LambdaCommand::Normalize(input) => normalize(input),
+        LambdaCommand::Normalize { print, input } => show(input, *print, true),
+        LambdaCommand::Print { print, input } => show(input, *print, false),
         LambdaCommand::Equal { beta, input } => equal(input, *beta),
     }
 }
@@ -45,15 +47,18 @@ fn read<const N: usize>(input: &LambdaInput) -> Result<(LambdaGraph, [Terms; N])
     Ok((builder.finish(), inputs))
 }
 
-fn normalize(input: &LambdaInput) -> Result<(), Failure> {
+fn show(input: &LambdaInput, drawing: Option<Drawing>, normalizes: bool) -> Result<(), Failure> {
     let mut budget = input.limits.budget();
     let (graph, [(_, roots)]) = read(input)?;
-    let mut output = Output::new();
+    let (mut output, printer) = (Output::new(), Printer::verbatim(graph.signature()));
     for root in roots {
-        output.result(
-            graph.extract(&[root]).normalize(&mut budget)?.display(Root::new(0)),
-            input.json,
-        )?;
+        let term = graph.extract(&[root]);
+        let term = if normalizes { term.normalize(&mut budget)? } else { term };
+        match drawing {
+            None => output.result(term.display(Root::new(0)), input.json),
+            Some(Drawing::Dot) => output.result(term.picture(&printer).dot(), input.json),
+            Some(Drawing::Svg) => output.result(term.picture(&printer).svg(), input.json),
+        }?;
     }
     Ok(())
 }

@@ -12,6 +12,8 @@ mod input;
 mod lambda;
 mod order;
 mod output;
+mod page;
+mod progress;
 mod prove;
 mod run;
 mod run_drags;
@@ -19,7 +21,7 @@ mod unify;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use arguments::{Arguments, Command};
 use prove::Question;
@@ -29,9 +31,19 @@ fn main() -> ExitCode {
         Command::Run(arguments) => run::run(&arguments),
         Command::Graph(command) => graph::graph(&command),
         Command::Lambda(command) => lambda::lambda(&command),
-        Command::Confluence(arguments) => prove::prove(Question::Confluence, &arguments),
-        Command::Termination(arguments) => prove::prove(Question::Termination, &arguments),
+        Command::Confluence { html, arguments } => {
+            prove::prove(Question::Confluence, &arguments, html.as_deref())
+        }
+        Command::Termination(arguments) => prove::prove(Question::Termination, &arguments, None),
+        Command::Completions { shell } => completions(shell),
         Command::Check(arguments) => check::check(&arguments),
     };
+    progress::finish();
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), failure::Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "osier", &mut script);
+    Ok(output::Output::new().line(String::from_utf8_lossy(&script).trim_end())?)
 }

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Write as _};
 use std::io::{self, BufWriter, StdoutLock, Write};
 
 use osier_graph_core::notation::{Printer, UnfoldError};
-use osier_graph_core::{Graph, Signature};
+use osier_graph_core::{Graph, Picture, Signature};
 use osier_tgrs_actions::{RuleId, Semantics, System};
 
 use crate::arguments::Print;
@@ -19,8 +19,7 @@ impl Output {
     }
 
     pub(crate) fn line(&mut self, text: impl Display) -> io::Result<()> {
-        writeln!(self.0, "{text}")?;
-        self.0.flush()
+        crate::progress::aside(|| writeln!(self.0, "{text}").and_then(|()| self.0.flush()))
     }
 
     /// A result that is one text, as it is or as a JSON object.
@@ -75,6 +74,8 @@ impl<'s> Notation<'s> {
             }
             Print::Shared => write(&self.printer.shared(graph)),
             Print::Equations => write(&self.printer.equations(graph)),
+            Print::Dot => write(&Picture::new(graph, &self.printer).dot()),
+            Print::Svg => write(&Picture::new(graph, &self.printer).svg()),
             Print::Drag => write(&self.printer.drag(graph)),
             Print::Addressed => {
                 let text = self.printer.addressed(graph);
@@ -89,8 +90,9 @@ impl<'s> Notation<'s> {
 
     /// The text of a graph along the way, which is no reason to stop if it cannot be unfolded.
     pub(crate) fn text_or_shared(&self, graph: &Graph) -> String {
-        self.with_text(graph, |text| Ok(text.to_string()))
-            .unwrap_or_else(|_| self.printer.shared(graph).to_string())
+        let is_text = !matches!(self.print, Print::Dot | Print::Svg);
+        let text = is_text.then(|| self.with_text(graph, |text| Ok(text.to_string())).ok());
+        text.flatten().unwrap_or_else(|| self.printer.shared(graph).to_string())
     }
 }
 

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use osier_formats::{Diagnostic, Errors};
+use osier_formats::{Diagnostic, Document, Errors};
+use osier_graph_core::Budget;
 use osier_prover::{Answer, Drags, Programs, Terms};
-use osier_tgrs_actions::Semantics;
+use osier_tgrs_actions::{Semantics, WrittenRule};
 use serde_json::{Value, json};
 
 use crate::arguments::{Prove, Reading};
-use crate::failure::Failure;
-use crate::output::Output;
+use crate::failure::{self, Failure};
+use crate::output::{Output, name_of_rule};
+use crate::page::{MAX_SLIDES, Page};
 use crate::{batch, input};
 
 #[derive(Clone, Copy)]
@@ -18,18 +20,26 @@ pub(crate) enum Question {
     Termination,
 }
 
-pub(crate) fn prove(question: Question, arguments: &Prove) -> Result<(), Failure> {
-    match &arguments.files[..] {
-        [file] if !file.is_dir() => {
-            let (answer, mut output) = (answer(question, file, arguments)?, Output::new());
-            Ok(if arguments.json {
-                output.line(to_json(file, &answer))
-            } else {
-                output.line(answer)
-            }?)
+pub(crate) fn prove(
+    question: Question,
+    arguments: &Prove,
+    html: Option<&Path>,
+) -> Result<(), Failure> {
+    let file = match &arguments.files[..] {
+        [file] if !file.is_dir() => file,
+        _ if html.is_some() => {
+            return Err(Diagnostic::new("--html is for one file of rules").into());
         }
-        _ => batch::prove_all(question, arguments),
-    }
+        _ => return batch::prove_all(question, arguments),
+    };
+    let (budget, problem) = (arguments.limits.budget(), Problem::read(file, arguments)?);
+    failure::warn(&problem.document);
+    let page = html.map(|path| Page::create(path, &problem.document.signature)).transpose()?;
+    let (answer, mut output) = (problem.answer(question, &budget), Output::new());
+    page.map_or(Ok(()), |page| {
+        problem.write_page(page, file, &answer, &arguments.limits.budget())
+    })?;
+    Ok(if arguments.json { output.line(to_json(file, &answer)) } else { output.line(answer) }?)
 }
 
 pub(crate) fn to_json(file: &Path, answer: &Answer) -> Value {
@@ -39,39 +49,104 @@ pub(crate) fn to_json(file: &Path, answer: &Answer) -> Value {
 
 pub(crate) fn answer(question: Question, file: &Path, arguments: &Prove) -> Result<Answer, Errors> {
     let budget = arguments.limits.budget();
-    let document = input::problem(file, arguments.format)?;
-    let (signature, has_terms) =
-        (&document.signature, document.system.semantics() == Semantics::Terms);
-    let has_drags =
-        document.drags.rules().len() > 0 || (!has_terms && document.system.rules().len() == 0);
-    let reading = arguments
-        .reading
-        .or(has_terms.then_some(Reading::Terms))
-        .or(has_drags.then_some(Reading::Drags));
-    if arguments.garbage.is_some() && reading != Some(Reading::Drags) {
-        return Err(Diagnostic::new("--garbage is for `drag` rules")
-            .with_help("leave it out, or add --as drags")
-            .into());
+    Ok(Problem::read(file, arguments)?.answer(question, &budget))
+}
+
+/// The rules of a file, as what they are taken to rewrite.
+enum Rules {
+    Terms(Vec<WrittenRule>),
+    Drags(osier_drags::System, osier_drags::Garbage),
+    Program,
+}
+
+struct Problem {
+    document: Document,
+    rules: Rules,
+}
+
+impl Problem {
+    fn read(file: &Path, arguments: &Prove) -> Result<Self, Errors> {
+        let document = input::problem(file, arguments.format)?;
+        let own = match document.system.semantics() {
+            Semantics::Terms => Some(Reading::Terms),
+            Semantics::Graphs => (document.system.rules().len() == 0).then_some(Reading::Drags),
+        };
+        let rules = match (arguments.reading.or(own), arguments.garbage) {
+            (Some(Reading::Drags), garbage) => {
+                Rules::Drags(document.as_drags()?, garbage.unwrap_or_default().into())
+            }
+            (_, Some(_)) => {
+                return Err(Diagnostic::new("--garbage is for `drag` rules")
+                    .with_help("leave it out, or add --as drags")
+                    .into());
+            }
+            (Some(Reading::Terms), None) => Rules::Terms(document.as_terms()?),
+            (None, None) => Rules::Program,
+        };
+        Ok(Self { document, rules })
     }
-    let garbage = arguments.garbage.unwrap_or_default().into();
-    Ok(match (reading, question) {
-        (Some(Reading::Terms), Question::Confluence) => {
-            Terms::new(&document.as_terms()?, signature).confluence(&budget)
+
+    fn answer(&self, question: Question, budget: &Budget) -> Answer {
+        let Document { signature, system, .. } = &self.document;
+        match (&self.rules, question) {
+            (Rules::Terms(rules), Question::Confluence) => {
+                Terms::new(rules, signature).confluence(budget)
+            }
+            (Rules::Terms(rules), Question::Termination) => {
+                Terms::new(rules, signature).termination(budget)
+            }
+            (Rules::Drags(rules, garbage), Question::Confluence) => {
+                Drags::new(rules, signature, *garbage).confluence(budget)
+            }
+            (Rules::Drags(rules, garbage), Question::Termination) => {
+                Drags::new(rules, signature, *garbage).termination(budget)
+            }
+            (Rules::Program, Question::Confluence) => {
+                Programs::new(system, signature).confluence(budget)
+            }
+            (Rules::Program, Question::Termination) => {
+                Programs::new(system, signature).termination(budget)
+            }
         }
-        (Some(Reading::Terms), Question::Termination) => {
-            Terms::new(&document.as_terms()?, signature).termination(&budget)
+    }
+
+    fn write_page(
+        &self,
+        mut page: Page,
+        file: &Path,
+        answer: &Answer,
+        budget: &Budget,
+    ) -> Result<(), Diagnostic> {
+        let (Document { signature, system, drags, .. }, most) = (&self.document, MAX_SLIDES + 1);
+        let peaks = match &self.rules {
+            Rules::Terms(rules) => Terms::new(rules, signature).peaks(most, budget),
+            Rules::Drags(rules, garbage) => {
+                Drags::new(rules, signature, *garbage).peaks(most, budget)
+            }
+            Rules::Program => Programs::new(system, signature).peaks(most, budget),
+        };
+        let labels: Vec<_> = system
+            .rules()
+            .map(|(_, rule)| rule.label())
+            .chain(drags.rules().map(|(_, rule)| rule.label()))
+            .collect();
+        for (number, peak) in (1..).zip(peaks.iter().flatten()) {
+            let [first, second] = peak.rules.map(|rule| {
+                format!("By {}", name_of_rule(labels.get(rule).copied().flatten(), rule))
+            });
+            page.slide(
+                &format!("Critical pair {number}"),
+                &[
+                    ("Overlap", &peak.overlap, &[]),
+                    (&first, &peak.results[0], &[]),
+                    (&second, &peak.results[1], &[]),
+                ],
+            );
         }
-        (Some(Reading::Drags), Question::Confluence) => {
-            Drags::new(&document.as_drags()?, signature, garbage).confluence(&budget)
-        }
-        (Some(Reading::Drags), Question::Termination) => {
-            Drags::new(&document.as_drags()?, signature, garbage).termination(&budget)
-        }
-        (None, Question::Confluence) => {
-            Programs::new(&document.system, signature).confluence(&budget)
-        }
-        (None, Question::Termination) => {
-            Programs::new(&document.system, signature).termination(&budget)
-        }
-    })
+        let trouble = peaks
+            .err()
+            .map(|limit| format!("\nThe critical pairs are not shown: {limit}."))
+            .unwrap_or_default();
+        page.finish(&format!("Confluence of {}", file.display()), &format!("{answer}{trouble}"))
+    }
 }

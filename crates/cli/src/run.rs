@@ -3,10 +3,11 @@
 use std::time::Instant;
 
 use annotate_snippets::Level;
-use osier_formats::Diagnostic;
+use osier_formats::{Diagnostic, Document};
+use osier_graph_core::{Budget, Graph, NodeId};
 use osier_strategies::Program;
 use osier_strategies::combinators::{Combinator, Step};
-use osier_tgrs_actions::Semantics;
+use osier_tgrs_actions::{Semantics, Subject};
 use serde_json::json;
 
 use crate::arguments::{Print, Run};
@@ -14,9 +15,10 @@ use crate::engines::Engines;
 use crate::failure::{self, Failure};
 use crate::input;
 use crate::output::{Notation, Output, rule_name};
+use crate::page::{self, Page};
 
 pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
-    let mut budget = arguments.limits.budget();
+    let budget = arguments.limits.budget();
     let mut document = arguments.input.read()?;
     if !arguments.eval.is_empty() {
         let graphs = arguments.eval.iter().map(|text| {
@@ -24,6 +26,7 @@ pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
         });
         document.graphs = graphs.collect::<Result<_, _>>()?;
     }
+    failure::warn(&document);
     if document.graphs.is_empty() {
         failure::show(
             Level::WARNING,
@@ -32,11 +35,25 @@ pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
         );
         return Ok(());
     }
-    if document.drags.rules().len() > 0
-        || (arguments.garbage.is_some() && document.system.rules().len() == 0)
-    {
-        return crate::run_drags::run(arguments, document, budget);
-    }
+    let has_drags = document.drags.rules().len() > 0
+        || (arguments.garbage.is_some() && document.system.rules().len() == 0);
+    let mut page = arguments
+        .html
+        .as_deref()
+        .map(|path| Page::create(path, &document.signature))
+        .transpose()?;
+    let run = if has_drags { crate::run_drags::run } else { run_program };
+    let outcome = run(arguments, document, budget, &mut page);
+    page::finish_run(page, &arguments.input.file, &outcome)?;
+    outcome
+}
+
+fn run_program(
+    arguments: &Run,
+    document: Document,
+    mut budget: Budget,
+    page: &mut Option<Page>,
+) -> Result<(), Failure> {
     if arguments.garbage.is_some() {
         return Err(Diagnostic::new("--garbage is for `drag` rules")
             .with_help("other rules always drop what their root does not reach")
@@ -61,9 +78,15 @@ pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
     for graph in document.graphs {
         let (start, steps_before) = (Instant::now(), budget.steps_taken());
         let method = arguments.stats.then(|| engines.method(&graph));
-        let mut numbers = 1..;
+        let (mut number, mut shown) = (0u64, page.as_mut().map(|page| (page, graph.clone())));
         let outcome = engines.run(graph, &mut budget, |step| {
-            trace(&program, &notation, numbers.next().unwrap_or(0), &step)
+            number += 1;
+            let title = title(&program, number, &step);
+            failure::tell(format_args!("{title}: {}", notation.text_or_shared(&step.result)));
+            if let Some((page, before)) = &mut shown {
+                page.step(&title, before, &redex(&program, before, &step), &step.result);
+                *before = step.result;
+            }
         });
         let steps = budget.steps_taken() - steps_before;
         if let Some(method) = &method {
@@ -86,13 +109,25 @@ pub(crate) fn run(arguments: &Run) -> Result<(), Failure> {
     Ok(())
 }
 
-fn trace(program: &Program, notation: &Notation, number: u64, step: &Step) {
+fn title(program: &Program, number: u64, step: &Step) -> String {
     let root = if step.result.root().is_some() {
         String::new()
     } else {
         format!(" of root {}", step.root + 1)
     };
-    let head =
-        format!("{number}. {} at {}{root}", rule_name(program.system(), step.rule), step.position);
-    failure::tell(format_args!("{head}: {}", notation.text_or_shared(&step.result)));
+    format!("{number}. {} at {}{root}", rule_name(program.system(), step.rule), step.position)
+}
+
+/// The nodes that the symbols of a step's rule match.
+fn redex(program: &Program, before: &Graph, step: &Step) -> Vec<NodeId> {
+    let rule = program.system().rule(step.rule);
+    let top = before.all_roots().nth(step.root).and_then(|root| step.position.locate(before, root));
+    let image =
+        top.and_then(|top| Subject::new(before.clone()).matches(rule, top)).unwrap_or_default();
+    let labelled = rule
+        .left()
+        .nodes()
+        .zip(image)
+        .filter(|&(node, _)| !rule.left().label(node).is_unlabelled());
+    labelled.map(|(_, found)| found).chain(top).collect()
 }

@@ -11,8 +11,14 @@ use serde_json::json;
 use crate::arguments::{Engine, Print, Run};
 use crate::failure::{self, Failure};
 use crate::output::{Notation, Output, name_of_rule};
+use crate::page::Page;
 
-pub(crate) fn run(arguments: &Run, document: Document, mut budget: Budget) -> Result<(), Failure> {
+pub(crate) fn run(
+    arguments: &Run,
+    document: Document,
+    mut budget: Budget,
+    page: &mut Option<Page>,
+) -> Result<(), Failure> {
     if arguments.strategy != "needed" || arguments.engine == Engine::Addressed {
         return Err(Diagnostic::new(
             "`drag` rules are applied in a fixed order, by an engine of their own",
@@ -27,13 +33,27 @@ pub(crate) fn run(arguments: &Run, document: Document, mut budget: Budget) -> Re
     let mut output = Output::new();
     for drag in document.graphs.into_iter().map(Drag::new) {
         let (start, steps_before, mut number) = (Instant::now(), budget.steps_taken(), 0u64);
-        let trace = |_: &Drag, redex: &Redex, after: &Drag| {
+        let trace = |before: &Drag, redex: &Redex, after: &Drag| {
             number += 1;
             let rule = name_of_rule(system.rule(redex.rule).label(), redex.rule.index());
             failure::tell(format_args!(
                 "{number}. {rule}: {}",
                 notation.text_or_shared(after.graph())
             ));
+            if let Some(page) = page {
+                let matched = system
+                    .rule(redex.rule)
+                    .left()
+                    .drag()
+                    .internal_vertices()
+                    .map(|vertex| redex.image[vertex.index()]);
+                page.step(
+                    &format!("{number}. {rule}"),
+                    before.graph(),
+                    &Vec::from_iter(matched),
+                    after.graph(),
+                );
+            }
         };
         let outcome = match arguments.trace {
             true => system.trace(&drag, garbage, &mut budget, trace),

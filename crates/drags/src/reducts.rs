@@ -38,6 +38,7 @@ pub struct Reducts<'s> {
 
 /// Whether two drags have a common reduct.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Join {
     /// They do, within so many steps of each.
     Joined(usize),

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use osier_graph_core::notation::{Span, SyntaxError};
+use osier_graph_core::notation::{Span, SyntaxError, TokenKind};
 use osier_graph_core::{Graph, Label, NodeId, Signature};
 use osier_tgrs_actions::WrittenRule;
 
@@ -40,6 +40,11 @@ fn items(text: &str) -> Result<Vec<Item<'_>>, SyntaxError> {
         let (word, span) = (&rest[..length], Span { start, end: start + length });
         match first {
             ';' => {}
+            _ if let TokenKind::Invalid(why) = problem::name(text, start, length).kind
+                && first != '"' =>
+            {
+                return Err(SyntaxError::new(span, why));
+            }
             '(' => {
                 open.push(items.len());
                 items.push(Item { name: None, span, size: 0 });
@@ -173,5 +178,8 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
         .into_iter()
         .filter_map(|(parts, span)| errors.keep(source, rule(parts, span, &mut signature)))
         .collect();
-    errors.check().map(|()| problem::document(source, signature, rules))
+    errors.check().map(|()| Document {
+        declares_symbols: true,
+        ..problem::document(source, signature, rules)
+    })
 }

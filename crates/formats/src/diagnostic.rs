@@ -8,7 +8,7 @@ use osier_graph_core::notation::SyntaxError;
 use crate::{Place, Source};
 
 /// After this many errors, more would only be noise.
-const MAX_ERRORS: usize = 20;
+pub(crate) const MAX_ERRORS: usize = 20;
 
 /// One thing that is wrong with the input.
 #[derive(Clone, Debug, thiserror::Error)]

@@ -64,6 +64,7 @@ pub struct Document {
     pub drags: osier_drags::System,
     /// The rules of a format that holds terms, as they are written.
     pub(crate) term_rules: Vec<WrittenRule>,
+    pub(crate) declares_symbols: bool,
     /// After [`Format::read_problem`], why the rules cannot be run. [`Self::system`] then has none.
     pub unrunnable: Option<Errors>,
     /// Where each rule stands, in the order of its system.

@@ -11,6 +11,7 @@ mod rule_text;
 mod source;
 mod tgr;
 mod trs;
+mod warnings;
 
 pub use diagnostic::{Diagnostic, Errors};
 pub use document::{Document, Format, RulePlace};

@@ -3,11 +3,29 @@
 use std::sync::Arc;
 
 use osier_graph_core::Signature;
-use osier_graph_core::notation::{Span, SyntaxError};
+use osier_graph_core::notation::{Span, SyntaxError, Token, TokenKind};
 use osier_tgrs_actions::{RuleBuilder, RuleError, System, WrittenRule};
 
 use crate::diagnostic::Batch;
 use crate::{Document, Place, RulePlace, Source};
+
+/// These formats allow nearly any character in a name, so one that cannot be seen would make a second name.
+pub(crate) fn name(text: &str, start: usize, length: usize) -> Token<'_> {
+    let is_invisible = |c: char| {
+        c.is_control() || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}')
+    };
+    let is_visible = !text[start..start + length].contains(is_invisible);
+    Token::new(
+        if is_visible {
+            TokenKind::Name
+        } else {
+            TokenKind::Invalid("this name holds a control or invisible character")
+        },
+        text,
+        start,
+        length,
+    )
+}
 
 pub(crate) fn document(
     source: &Arc<Source>,
@@ -46,6 +64,7 @@ pub(crate) fn document(
         drags: osier_drags::System::default(),
         term_rules: rules.into_iter().map(|rule| rule.0).collect(),
         unrunnable,
+        declares_symbols: false,
         rule_places,
         graphs: Vec::new(),
     }

@@ -35,7 +35,8 @@ impl Source {
         Ok(Self { path: Some(path.into()), ..Self::read(name, file)? })
     }
 
-    /// Reads UTF-8 to its end, dropping a byte-order mark.
+    /// Reads UTF-8, or UTF-16 with a byte-order mark, with any kind of line end. Bytes that are neither become
+    /// U+FFFD, which every format refuses outside its comments.
     pub fn read(name: impl Into<String>, reader: impl Read) -> Result<Self, Diagnostic> {
         let name = name.into();
         let mut bytes = Vec::new();
@@ -48,23 +49,22 @@ impl Source {
                 Self::MAX_BYTES >> 20
             )));
         }
-        if bytes.starts_with("\u{feff}".as_bytes()) {
-            bytes.drain(..'\u{feff}'.len_utf8());
+        let text = encoding_rs::UTF_8.decode(&bytes).0;
+        if text.chars().take(4).any(|c| c == '\0') {
+            let message =
+                format!("{name} is binary, or is UTF-32 or UTF-16 without a byte-order mark");
+            return Err(Diagnostic::new(message).with_help("save the file as UTF-8"));
         }
-        match String::from_utf8(bytes) {
-            Ok(text) => Ok(Self::new(name, text)),
-            Err(error) => {
-                let start = error.utf8_error().valid_up_to();
-                let source = Arc::new(Self::new(name, String::from_utf8_lossy(error.as_bytes())));
-                let place = Place::new(
-                    &source,
-                    Span { start, end: start + char::REPLACEMENT_CHARACTER.len_utf8() },
-                );
-                Err(Diagnostic::new("this is not UTF-8 text")
-                    .at(place)
-                    .with_help("save the file as UTF-8"))
-            }
-        }
+        // DOS ends a file with Ctrl-Z.
+        let text = text.strip_suffix('\u{1a}').unwrap_or(&text);
+        Ok(Self::new(
+            name,
+            if text.contains('\r') {
+                text.replace("\r\n", "\n").replace('\r', "\n")
+            } else {
+                text.into()
+            },
+        ))
     }
 
     /// The name for messages.

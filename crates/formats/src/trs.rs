@@ -33,7 +33,11 @@ fn token_at(text: &str, from: usize) -> Token<'_> {
         }
     };
     let start = text.len() - rest.len();
-    Token { kind, text: &rest[..length], span: Span { start, end: start + length } }
+    if kind == TokenKind::Name {
+        problem::name(text, start, length)
+    } else {
+        Token::new(kind, text, start, length)
+    }
 }
 
 impl<'t> Tokens<'t> for Lexer<'t> {

@@ -13,6 +13,7 @@ mod isomorphic;
 mod named;
 mod node_set;
 pub mod notation;
+mod picture;
 mod rewriter;
 #[cfg(feature = "serde")]
 mod serialize;
@@ -27,5 +28,6 @@ pub use garbage::Renaming;
 pub use graph::{Graph, Label, NodeId};
 pub use named::NamedGraph;
 pub use node_set::NodeSet;
+pub use picture::Picture;
 pub use rewriter::{NodeKey, Rewriter, Successors};
 pub use signature::{Rank, Signature, SignatureError, Sort, Symbol, Variable};

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use osier_graph_core::{Graph, Label, NodeId, Signature, Symbol, Variable};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Graph, Label, NodeId, Picture, Signature, Symbol, Variable};
 use rustc_hash::FxHashMap;
 
 use crate::equality::Parents;
@@ -186,6 +187,9 @@ pub struct LambdaGraph {
 }
 
 impl LambdaGraph {
+    /// Only graphs with fewer nodes than this can be compared. Normal forms stay below it.
+    pub const MAX_NODES: usize = 1 << 29;
+
     pub(crate) fn new(nodes: Nodes) -> Self {
         Self { nodes, parents: Parents::default() }
     }
@@ -224,6 +228,11 @@ impl LambdaGraph {
     /// The names of the plain graph's labels.
     pub fn signature(&self) -> &Signature {
         &self.nodes.signature
+    }
+
+    /// The graph to be drawn, with its binding edges dashed. The printer must be for [`Self::signature`].
+    pub fn picture<'a>(&'a self, printer: &'a Printer<'a>) -> Picture<'a> {
+        Picture::new(self.graph(), printer).dashed(self.nodes.symbols[2])
     }
 
     /// A graph of just these terms, in this order, in time linear in what they reach.

@@ -4,11 +4,13 @@
 mod answer;
 mod components;
 mod drags;
+mod peak;
 mod programs;
 mod sat;
 mod terms;
 
 pub use answer::{Answer, Verdict};
 pub use drags::Drags;
+pub use peak::Peak;
 pub use programs::Programs;
 pub use terms::Terms;

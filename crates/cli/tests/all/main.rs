@@ -2,9 +2,11 @@
 
 mod check;
 mod drags;
+mod files;
 mod graph;
 mod lambda;
 mod manual;
+mod pictures;
 mod prove;
 mod run;
 

@@ -82,7 +82,7 @@ fn token_at(text: &str, from: usize) -> Token<'_> {
         None => TokenKind::Invalid("this character has no meaning in REC"),
     };
     let start = text.len() - rest.len();
-    Token { kind, text: word, span: Span { start, end: start + length } }
+    Token::new(kind, text, start, length)
 }
 
 fn is_letter(c: char) -> bool {

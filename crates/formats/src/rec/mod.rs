@@ -65,6 +65,7 @@ pub(crate) fn read(source: Arc<Source>) -> Result<Document, Errors> {
         drags: osier_drags::System::default(),
         term_rules,
         unrunnable: None,
+        declares_symbols: true,
         rule_places,
         graphs,
     })

@@ -81,6 +81,7 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
         drags: osier_drags::System::new(drags),
         term_rules: Vec::new(),
         unrunnable: None,
+        declares_symbols: false,
         rule_places,
         graphs,
     })

@@ -45,7 +45,7 @@ fn token_at<'t>(text: &'t str, from: usize, keywords: &[&'static str]) -> Token<
     }
     let (kind, length) = classify(rest, keywords);
     let start = text.len() - rest.len();
-    Token { kind, text: &rest[..length], span: Span { start, end: start + length } }
+    Token::new(kind, text, start, length)
 }
 
 fn classify(rest: &str, keywords: &[&'static str]) -> (TokenKind, usize) {

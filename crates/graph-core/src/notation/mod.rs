@@ -28,6 +28,7 @@ mod unfold;
 
 pub use lexer::Lexer;
 pub use printer::Printer;
+pub(crate) use printer::unreached_parts;
 pub use resolve::Resolved;
 pub use statement::{Expression, Statement};
 pub use token::{Span, SyntaxError, Token, TokenKind, Tokens};

@@ -234,7 +234,7 @@ pub(super) fn write_roots<W: Write>(
 
 /// Nodes from which all that the roots miss is reached. Those that also have an incoming edge are
 /// added to `named`.
-pub(super) fn unreached_parts(graph: &Graph, named: &mut NodeSet) -> Vec<NodeId> {
+pub(crate) fn unreached_parts(graph: &Graph, named: &mut NodeSet) -> Vec<NodeId> {
     let mut reached = graph.reachable(graph.all_roots());
     let unreached: Vec<_> = graph.nodes().filter(|&node| !reached.contains(node)).collect();
     // The node that finishes last in a depth-first search has no ancestor outside its own component.

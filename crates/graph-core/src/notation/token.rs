@@ -75,6 +75,20 @@ pub struct Token<'t> {
 }
 
 impl<'t> Token<'t> {
+    /// The token of `length` bytes at `start`. It is invalid if it holds U+FFFD, which is what decoding leaves
+    /// of bytes that are not UTF-8; those may stand only in comments.
+    #[inline]
+    pub fn new(kind: TokenKind, source: &'t str, start: usize, length: usize) -> Self {
+        let text = &source[start..start + length];
+        let is_lost = !text.is_ascii() && text.contains(char::REPLACEMENT_CHARACTER);
+        let kind = if is_lost {
+            TokenKind::Invalid("this is not UTF-8 text; save the file as UTF-8")
+        } else {
+            kind
+        };
+        Self { kind, text, span: Span { start, end: start + length } }
+    }
+
     /// The text without its quotes. Inside quotes, a doubled quote stands for one.
     pub fn unquoted(&self) -> Cow<'t, str> {
         unquote(self.text, if self.kind == TokenKind::String { '"' } else { '`' })

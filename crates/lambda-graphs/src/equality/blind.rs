@@ -74,7 +74,7 @@ struct Check<'g> {
 
 /// The spreading of the query, if it is a blind sharing equivalence that relates no two free variables.
 pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<Classes> {
-    assert!(graph.node_count() < TAG as usize / 4, "a λ-graph has under 2^29 nodes");
+    assert!(graph.node_count() < LambdaGraph::MAX_NODES, "a λ-graph has under 2^29 nodes");
     let mut check = Check {
         graph,
         parent_counts: graph.parent_counts(),

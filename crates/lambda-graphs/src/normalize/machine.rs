@@ -72,6 +72,11 @@ impl Machine<'_> {
             self.budget.poll()?;
             let held = self.heap.memory_used().saturating_add(size_of_val(&self.stack[..]));
             self.budget.check_memory(held.saturating_add(self.result.graph.memory_used()))?;
+            if self.result.graph.node_count() + CHECK_EVERY as usize
+                >= crate::LambdaGraph::MAX_NODES
+            {
+                return Err(Limit::Memory);
+            }
             for _ in 0..CHECK_EVERY {
                 focus = match focus {
                     Focus::Evaluate(code, environment) => self.evaluate(code, environment)?,

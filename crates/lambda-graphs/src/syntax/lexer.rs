@@ -1,6 +1,6 @@
 //! The tokens of `.lam`. A line break is one, since it can end a term.
 
-use osier_graph_core::notation::{Span, Token, TokenKind};
+use osier_graph_core::notation::{Token, TokenKind};
 
 pub(super) const LINE_BREAK: &str = "\n";
 
@@ -12,7 +12,7 @@ pub(super) fn token_at(text: &str, from: usize) -> Token<'_> {
     }
     let (kind, length) = classify(rest);
     let start = text.len() - rest.len();
-    Token { kind, text: &rest[..length], span: Span { start, end: start + length } }
+    Token::new(kind, text, start, length)
 }
 
 fn classify(rest: &str) -> (TokenKind, usize) {

@@ -37,9 +37,8 @@ impl Drags<'_> {
     pub(super) fn search_confluence(&self, budget: &Budget) -> Result<Answer, Limit> {
         let count = AtomicUsize::new(0);
         let deep = self.system.filter_map_critical_pairs(budget, |pair| {
-            // Rules with one root keep a drag clean, so an overlap that is not clean never occurs.
-            let can_occur = !self.system.is_single_rooted() || pair.overlap.is_clean();
-            let Some(results) = pair.results(self.system, self.garbage).filter(|_| can_occur)
+            let Some(results) =
+                pair.results(self.system, self.garbage).filter(|_| self.can_occur(&pair))
             else {
                 return Ok(None);
             };

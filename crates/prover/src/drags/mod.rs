@@ -6,12 +6,12 @@ mod loops;
 mod termination;
 mod weights;
 
-use osier_drags::{Drag, Garbage, Redex, Reducts, RuleId, System};
+use osier_drags::{CriticalPair, Drag, Garbage, Redex, Reducts, RuleId, System};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Limit, Signature};
 
-use crate::Answer;
 use crate::answer::rule_name;
+use crate::{Answer, Peak};
 
 /// The rewrite relation of drag rules, on clean drags.
 #[derive(Clone, Copy, Debug)]
@@ -62,6 +62,27 @@ impl<'a> Drags<'a> {
     /// Whether every derivation from a clean drag ends.
     pub fn termination(&self, budget: &Budget) -> Answer {
         Answer::about(self.relation(), self.search_termination(budget))
+    }
+
+    /// The first `most` critical pairs, to be shown.
+    pub fn peaks(&self, most: usize, budget: &Budget) -> Result<Vec<Peak>, Limit> {
+        let pairs = self
+            .system
+            .filter_map_critical_pairs(budget, |pair| Ok(self.can_occur(&pair).then_some(pair)))?;
+        let peak = |pair: CriticalPair| {
+            let results = pair.results(self.system, self.garbage)?.map(Drag::into_graph);
+            Some(Peak {
+                overlap: pair.overlap.into_graph(),
+                rules: pair.redexes.map(|redex| redex.rule.index()),
+                results,
+            })
+        };
+        Ok(pairs.into_iter().filter_map(peak).take(most).collect())
+    }
+
+    /// Rules with one root keep a drag clean, so for them an overlap that is not clean never occurs.
+    fn can_occur(&self, pair: &CriticalPair) -> bool {
+        pair.overlap.is_clean() || !self.system.is_single_rooted()
     }
 
     fn relation(&self) -> String {

@@ -9,7 +9,7 @@ use osier_tgrs_actions::{Rule, RuleId, Subject};
 
 use super::Programs;
 use crate::answer::counted;
-use crate::{Answer, Verdict};
+use crate::{Answer, Peak, Verdict};
 
 /// How many steps may follow those of a pair, on the way to a normal form.
 const STEPS: usize = 200;
@@ -54,39 +54,57 @@ fn step(graph: &Graph, rule: &Rule, node: NodeId) -> Option<Graph> {
 }
 
 impl Programs<'_> {
+    /// Each two rules of one operation with their overlap, if they have one. A context can lead to any node, so
+    /// each has a root: the results must agree with all of them held fixed.
+    fn overlaps(&self) -> impl Iterator<Item = Option<Peak>> {
+        let later = |(first, rule): (RuleId, &Rule)| {
+            self.system
+                .rules_for(rule.symbol())
+                .iter()
+                .filter(move |&&second| second > first)
+                .map(move |&second| [first, second])
+        };
+        self.system.rules().flat_map(later).map(|ids| {
+            let [first, second] = ids.map(|id| self.system.rule(id));
+            let mut graph = overlap(first, second)?;
+            graph.set_roots(graph.nodes());
+            let results = [step(&graph, first, Rule::ROOT)?, step(&graph, second, Rule::ROOT)?];
+            Some(Peak { overlap: graph, rules: ids.map(RuleId::index), results })
+        })
+    }
+
+    /// The first `most` overlaps at the root, to be shown.
+    pub fn peaks(&self, most: usize, budget: &Budget) -> Result<Vec<Peak>, Limit> {
+        self.overlaps()
+            .filter_map(|peak| budget.poll().map(|()| peak).transpose())
+            .take(most)
+            .collect()
+    }
+
     pub(super) fn search_confluence(&self, budget: &mut Budget) -> Result<Answer, Limit> {
         if let Some(answer) = self.inadmissible() {
             return Ok(answer);
         }
         let (mut pairs, mut open) = (0, None);
-        for (first, rule) in self.system.rules() {
-            for &second in
-                self.system.rules_for(rule.symbol()).iter().filter(|&&second| second > first)
-            {
-                budget.work(rule.left().node_count())?;
-                let Some(mut graph) = overlap(rule, self.system.rule(second)) else { continue };
-                let alone = graph.clone();
-                // A context can lead to any node, so the results must agree with all of them held fixed.
-                graph.set_roots(graph.nodes());
-                let result = |id| step(&graph, self.system.rule(id), Rule::ROOT);
-                let Some((a, b)) = result(first).zip(result(second)) else { continue };
-                pairs += 1;
-                if !a.is_rooted_isomorphic(&b) {
-                    for start in [&alone, &graph] {
-                        if let Some(answer) = self.refutation(start, [first, second], budget)? {
-                            return Ok(answer);
-                        }
-                    }
-                    open.get_or_insert_with(|| {
-                        format!(
-                            "On {}, {} and {} give different graphs.",
-                            self.show(&alone),
-                            self.name(first),
-                            self.name(second)
-                        )
-                    });
+        for peak in self.overlaps() {
+            budget.work(64)?;
+            pairs += usize::from(peak.is_some());
+            let Some(peak) =
+                peak.filter(|peak| !peak.results[0].is_rooted_isomorphic(&peak.results[1]))
+            else {
+                continue;
+            };
+            let (alone, rules) =
+                (peak.overlap.subgraph(&[Rule::ROOT]).0, peak.rules.map(RuleId::new));
+            for start in [&alone, &peak.overlap] {
+                if let Some(answer) = self.refutation(start, rules, budget)? {
+                    return Ok(answer);
                 }
             }
+            let [first, second] = rules.map(|id| self.name(id));
+            open.get_or_insert_with(|| {
+                format!("On {}, {first} and {second} give different graphs.", self.show(&alone))
+            });
         }
         let answer = match open
             .or_else(|| self.system.rules().find_map(|(id, rule)| self.obstacle(id, rule)))

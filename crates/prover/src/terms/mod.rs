@@ -11,8 +11,8 @@ mod unify;
 use osier_graph_core::{Budget, Limit, NodeId, Signature};
 use osier_tgrs_actions::WrittenRule;
 
-use crate::{Answer, Verdict};
-use rules::{Condition, MAX_SIZE, Rule};
+use crate::{Answer, Peak, Verdict};
+use rules::{Condition, MAX_SIZE, Rule, Rules};
 use store::Store;
 
 /// The rewrite relation of rules on finite terms: any rule, at any place, where its conditions hold.
@@ -38,6 +38,28 @@ impl<'a> Terms<'a> {
     /// Whether every derivation ends, and so does every test of a condition.
     pub fn termination(&self, budget: &Budget) -> Answer {
         self.ask(budget, termination::decide)
+    }
+
+    /// The first `most` critical pairs, to be shown.
+    pub fn peaks(&self, most: usize, budget: &Budget) -> Result<Vec<Peak>, Limit> {
+        let mut store = Store::new(self.signature, budget);
+        let rules: Option<Vec<_>> =
+            self.rules.iter().map(|rule| Some(import(&mut store, rule)?.0)).collect();
+        let mut pairs =
+            Rules::new(&store, rules.ok_or(Limit::Memory)?).critical_pairs(&mut store)?;
+        pairs.retain(|pair| !pair.is_overlay() || pair.inner.rule < pair.outer_rule);
+        let peak = |pair: overlaps::CriticalPair| {
+            store.work(pair.size(&store))?;
+            let terms = (pair.size(&store) <= MAX_SIZE).then_some([
+                pair.peak,
+                pair.inner.result,
+                pair.outer_result,
+            ]);
+            let [overlap, inner, outer] =
+                store.tidy(terms.ok_or(Limit::Memory)?).map(|term| store.export(term));
+            Ok(Peak { overlap, rules: [pair.inner.rule, pair.outer_rule], results: [inner, outer] })
+        };
+        pairs.into_iter().take(most).map(peak).collect()
     }
 
     fn ask(

@@ -1,0 +1,57 @@
+//! A sign of life on a terminal, once the work has taken a while. Elsewhere nothing is written.
+
+use std::io::{self, IsTerminal};
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+const DELAY: Duration = Duration::from_secs(1);
+
+static BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+fn style(template: &str) -> ProgressStyle {
+    ProgressStyle::with_template(template).expect("the template is well formed")
+}
+
+/// To be called once the input has been read, which may be from the same terminal.
+pub(crate) fn start() {
+    if io::stderr().is_terminal()
+        && BAR
+            .set(ProgressBar::hidden().with_style(style("{spinner} working for {elapsed}")))
+            .is_ok()
+    {
+        std::thread::spawn(|| {
+            std::thread::sleep(DELAY);
+            with_bar(|bar| {
+                bar.set_draw_target(ProgressDrawTarget::stderr());
+                bar.enable_steady_tick(DELAY / 5);
+            });
+        });
+    }
+}
+
+fn with_bar(change: impl FnOnce(&ProgressBar)) {
+    BAR.get().filter(|bar| !bar.is_finished()).map(change);
+}
+
+/// Shows that so many of the files are done.
+pub(crate) fn count(done: usize, all: usize) {
+    with_bar(|bar| {
+        bar.set_style(style("{wide_bar} {pos} of {len} files, {elapsed}"));
+        bar.set_length(all as u64);
+        bar.set_position(done as u64);
+    });
+}
+
+/// Takes the sign away while something else is written.
+pub(crate) fn aside<T>(write: impl FnOnce() -> T) -> T {
+    match BAR.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+pub(crate) fn finish() {
+    with_bar(ProgressBar::finish_and_clear);
+}
