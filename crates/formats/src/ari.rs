@@ -167,11 +167,15 @@ pub(crate) fn read(source: &Arc<Source>) -> Result<Document, Errors> {
     let (mut signature, mut rules) = (Signature::new(), Vec::new());
     for (parts, span) in &commands[1..] {
         match keyword(parts).as_deref() {
-            Some("fun") => errors.keep(source, declare(&parts[1..], *span, &mut signature)),
-            Some("rule") => Some(rules.push((&parts[1..], *span))),
-            _ => errors
-                .keep(source, Err(SyntaxError::new(*span, "expected `(fun …)` or `(rule …)`"))),
-        };
+            Some("fun") => _ = errors.keep(source, declare(&parts[1..], *span, &mut signature)),
+            Some("rule") => rules.push((&parts[1..], *span)),
+            _ => {
+                _ = errors.keep::<()>(
+                    source,
+                    Err(SyntaxError::new(*span, "expected `(fun …)` or `(rule …)`")),
+                )
+            }
+        }
     }
     errors.check()?;
     let rules = rules

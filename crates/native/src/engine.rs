@@ -19,7 +19,7 @@ pub enum Unsupported {
     /// The graph is not admissible.
     #[error("the graph has a call on a cycle")]
     InadmissibleGraph,
-    /// The operation's tree is so large that compiling it would not pay.
+    /// The operation's tree, or one of its patterns, is too large to compile.
     #[error("an operation is too large to compile")]
     TooLarge(Symbol),
     /// Cranelift or the operating system refused, for example to make memory executable.

@@ -339,3 +339,17 @@ fn accumulators_and_search_trees_pile_up_no_thunks() {
         assert_eq!(result.err(), None);
     }
 }
+
+#[test]
+fn a_pattern_too_wide_for_the_backend_is_left_to_the_reference_engine() {
+    let wide = |head: &str, width: usize| {
+        let names = Vec::from_iter((0..width).map(|index| format!("x{index}"))).join(", ");
+        let text = format!(
+            "vars {names} rule f({head}({names})) -> g({names}) rule g({names}) -> x0 eval f({head}({}))",
+            vec!["a"; width].join(", ")
+        );
+        run(&text, Options::new(), Budget::new())
+    };
+    assert_eq!(wide("c", 1900).unwrap(), "a");
+    assert!(matches!(wide("c", 10_000), Err(Error::Unsupported(Unsupported::TooLarge(_)))));
+}

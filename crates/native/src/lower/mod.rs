@@ -18,7 +18,7 @@ mod tree;
 use osier_graph_core::{Budget, CanonicalForm, Graph, Label, NodeId, NodeSet, Symbol};
 use osier_strategies::Program;
 use osier_strategies::tree::Branch;
-use osier_tgrs_actions::Semantics;
+use osier_tgrs_actions::{RuleId, Semantics};
 use rustc_hash::FxHashMap;
 
 use crate::calls::Calls;
@@ -34,6 +34,10 @@ use expression::{Expression, ExpressionId, Expressions};
 
 /// Cranelift cannot be interrupted within a function, and takes seconds over one this large.
 const MAX_BRANCHES: usize = 200_000;
+
+/// The arguments of a call, or the nodes of a pattern, are all variables of one function, and Cranelift has
+/// 16-bit counts for some lists of those.
+const MAX_PATTERN_NODES: usize = 2000;
 
 /// A function that has a number but no code yet.
 enum Task {
@@ -113,6 +117,17 @@ impl<'p> Unit<'p> {
             .calls
             .extend(labels.filter_map(|label| program.tree(label)).map(|tree| tree.symbol()))
         {
+            let is_large = |&rule: &RuleId| {
+                let left = program.system().rule(rule).left();
+                left.nodes().map(|node| left.label(node).arity()).sum::<usize>()
+                    >= MAX_PATTERN_NODES
+            };
+            if let Some(&large) = group
+                .iter()
+                .find(|&&operation| program.system().rules_for(operation).iter().any(is_large))
+            {
+                return Err(Unsupported::TooLarge(large).into());
+            }
             self.strictness.analyse(&group, &self.calls);
             self.eagerness.analyse(&group, &self.calls, &self.strictness);
             if let [operation] = group[..] {

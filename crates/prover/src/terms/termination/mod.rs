@@ -90,6 +90,8 @@ const METHODS: [Method; 7] = [
     }),
 ];
 const QUICK_METHODS: usize = 4;
+/// One order is seldom found for more rules than this, and their components are quicker to deal with.
+const MAX_RULES_AT_ONCE: usize = 200;
 
 impl Method {
     fn apply(self, store: &mut Store, problem: &Problem) -> Result<Option<Progress>, Limit> {
@@ -107,7 +109,8 @@ fn remove_rules(
     mut rules: Vec<Rule>,
     proof: &mut String,
 ) -> Result<Vec<Rule>, Limit> {
-    for method in [Method::PathOrder, LINEAR] {
+    let is_small = rules.len() <= MAX_RULES_AT_ONCE;
+    for method in [Method::PathOrder, LINEAR].into_iter().filter(|_| is_small) {
         while !rules.is_empty()
             && let Some(progress) = method.apply(store, &Problem { strict: &rules, weak: None })?
         {
