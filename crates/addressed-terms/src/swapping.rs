@@ -44,9 +44,8 @@ impl CanonicalTerm {
             return self.normalize_from(Cell::ROOT, kept);
         }
         // The pair ⟨t, ṙ⟩ is the cells of both, one after the other; it needs no symbol of its own.
-        let mut pair = tree.contents().to_vec();
-        let right = Cell::new(pair.len());
-        pair.extend(right_side(rule, image, right));
+        let right = Cell::new(tree.len());
+        let mut pair = [tree.contents(), &right_side(rule, image, right)].concat();
         let result = match pair[right.index()] {
             Content::Address(target) if target != redex => target,
             Content::Address(_) => {
@@ -61,7 +60,9 @@ impl CanonicalTerm {
 
         let exchange = Exchange::new(tree.range(redex), right.index()..pair.len());
         let back = exchange.inverse();
-        let swapped = Tree::forest(exchange.apply(&pair), 2).expect("swapping keeps two terms");
+        // The old cells go at once, so that their memory is used again.
+        pair = exchange.apply(&pair);
+        let swapped = Tree::forest(pair, 2).expect("swapping keeps two terms");
         ValidTerm(swapped).normalize_from(Cell::ROOT, |swapped, new| {
             Some(back.moved(swapped))
                 .filter(|&old| old < right)
