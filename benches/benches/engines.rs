@@ -2,7 +2,7 @@
 
 use criterion::{BatchSize, BenchmarkId, Criterion, Throughput};
 use osier_benches::workloads::{
-    circular_length, fibonacci, insertion_sort, list, reversal, takeuchi,
+    circular_length, fibonacci, insertion_sort, laps, list, reversal, takeuchi,
 };
 use osier_formats::{Format, Source};
 use osier_graph_core::{Budget, Graph};
@@ -42,6 +42,7 @@ fn evaluation(criterion: &mut Criterion) {
         ("takeuchi", takeuchi(6)),
         ("insertion sort", insertion_sort(100)),
         ("circular length", circular_length(100_000)),
+        ("laps", laps(500)),
         ("reversal", reversal(100_000)),
     ];
     for (name, text) in workloads {
@@ -54,7 +55,8 @@ fn evaluation(criterion: &mut Criterion) {
             ("needed", Strategy::Needed),
         ] {
             // Outermost leaves the arguments of conditions unevaluated, and so evaluates them again and again.
-            if strategy == Strategy::Outermost && text.contains(" if ") {
+            // On the laps it is quadratic in the calls that wait.
+            if strategy == Strategy::Outermost && (text.contains(" if ") || name == "laps") {
                 continue;
             }
             let mut budget = Budget::new();

@@ -72,6 +72,16 @@ pub fn circular_length(length: usize) -> String {
     format!("{}\neval length(c: {})", without_graphs(rules), list(length, "c"))
 }
 
+/// The parity of many laps of a ring, with actions, tests of identity and a cycle.
+pub fn laps(count: usize) -> String {
+    let rules = "
+rule r: go(s(n), xs, ys: cons(x, z), y) where z != xs => r >>3 z; r >>4 m; m: not(y)
+rule go(s(n), xs, cons(x, xs), y) -> go(n, xs, xs, not(y))
+rule go(0, xs, ys, true) -> true
+rule go(0, xs, ys, false) -> false";
+    format!("{PEANO}{rules}\neval go({}, c: {}, c, true)", numeral(count), list(count, "c"))
+}
+
 /// A list reversed in place, which is not admissible.
 pub fn reversal(length: usize) -> String {
     format!(
