@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use layout::core::base::Orientation::TopToBottom;
 use layout::core::format::{ClipHandle, RenderBackend};
 use layout::core::geometry::Point;
@@ -84,7 +84,7 @@ impl RenderBackend for Canvas {
     }
 
     fn draw_text(&mut self, at: Point, text: &str, _: &StyleAttr) {
-        if !text.is_empty() {
+        if !text.trim().is_empty() {
             self.text(at, text, r##"fill="#111""##);
         }
     }
@@ -182,12 +182,15 @@ impl Picture<'_> {
                 .or_default()
                 .extend(edge.number.map(|number| number.to_string()));
         }
+        let pairs: IndexSet<_> = bundles.keys().map(|key| key.0).collect();
         let (loops, others): (Vec<_>, Vec<_>) =
             bundles.into_iter().partition(|(([from, to], _), _)| from == to);
         for (([from, to], is_dashed), numbers) in others {
             let line_style = if is_dashed { LineStyleKind::Dashed } else { LineStyleKind::Normal };
+            // An edge with a text gets a bend, which keeps it off one that runs the other way.
+            let text = if from > to && pairs.contains(&[to, from]) { " " } else { "" };
             let arrow =
-                Arrow { line_style, properties: Some(numbers.join(",")), ..Arrow::simple("") };
+                Arrow { line_style, properties: Some(numbers.join(",")), ..Arrow::simple(text) };
             layout.add_edge(arrow, handles[from], handles[to]);
         }
         if !handles.is_empty() {
