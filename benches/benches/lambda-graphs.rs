@@ -131,7 +131,7 @@ fn equality(criterion: &mut Criterion) {
             let input = std::cell::LazyCell::new(|| {
                 let graph = pair(shape, nodes);
                 report_memory(
-                    &format!("{shape}/{nodes}, with the index of parents"),
+                    &format!("{shape}/{nodes}, with the counts of parents"),
                     nodes,
                     || assert!(graph.compare(&QUERY).is_ok()),
                 );

@@ -4,7 +4,8 @@
 //! members exists, so a class is never extended or merged later, and no union-find is needed.
 //!
 //! Visiting the parents is what misses the cache. So each node counts the parents that can give it no more
-//! query edges, and they are visited only if that is not all of them.
+//! query edges, and they are visited only if that is not all of them. And what is done to distant children is
+//! put off and done in batches, in which the misses overlap.
 
 use osier_graph_core::{NodeId, NodeSet};
 
@@ -13,17 +14,20 @@ use crate::{LambdaGraph, Node};
 /// The spreading of a query (Definition 15).
 #[derive(Debug)]
 pub(super) struct Classes {
-    /// Two words for each node. They start as 0, so memory that is fresh from the system needs no filling.
+    /// Two words for each node.
     nodes: Vec<[u32; 2]>,
     /// For each bound variable that is not its own canonic, its binder and that of the canonic.
     pub(super) binders: Vec<(NodeId, NodeId)>,
 }
 
-/// The canonic, with [`TAG`]; or until there is one, the number of parents that are done.
+/// The canonic, with [`TAG`]; or until there is one, the number of parents that are not done.
 const CANONIC: usize = 0;
 /// The first of a list of query edges, with [`TAG`]; or one more than the only neighbour; or 0.
 const EDGES: usize = 1;
 const TAG: u32 = 1 << 31;
+/// A child is distant if so many nodes lie between it and its parent, or a quarter of a small graph.
+const DISTANT: usize = 1024;
+const BATCH: usize = 256;
 
 impl Classes {
     #[inline]
@@ -67,6 +71,8 @@ struct Check<'g> {
     classes: Classes,
     edges: Vec<Edge>,
     queue: Vec<Member>,
+    /// Propagations that have been put off. Until one is made, its children wait for a parent.
+    batch: Vec<(NodeId, NodeId)>,
     /// The calls that wait for the class of a parent, and their canonics.
     waiting: Vec<Build>,
     unfinished: NodeSet,
@@ -78,9 +84,13 @@ pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<C
     let mut check = Check {
         graph,
         parent_counts: graph.parent_counts(),
-        classes: Classes { nodes: vec![[0; 2]; graph.node_count()], binders: Vec::new() },
+        classes: Classes {
+            nodes: graph.parent_counts().iter().map(|&parents| [parents, 0]).collect(),
+            binders: Vec::new(),
+        },
         edges: Vec::new(),
         queue: Vec::new(),
+        batch: Vec::new(),
         waiting: Vec::new(),
         unfinished: NodeSet::new(),
     };
@@ -97,10 +107,12 @@ pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<C
 impl Check<'_> {
     #[inline(always)]
     fn join(&mut self, node: NodeId, canonic: NodeId) -> Member {
+        if self.classes.nodes[node.index()][CANONIC] != 0 {
+            self.catch_up();
+        }
         let word = &mut self.classes.nodes[node.index()][CANONIC];
-        let done = std::mem::replace(word, canonic.index() as u32 | TAG);
-        let parents = self.parent_counts[node.index()];
-        Member { node, parents_left: if done == parents { 0 } else { parents } }
+        let is_ready = std::mem::replace(word, canonic.index() as u32 | TAG) == 0;
+        Member { node, parents_left: if is_ready { 0 } else { self.parent_counts[node.index()] } }
     }
 
     #[inline(always)]
@@ -123,8 +135,12 @@ impl Check<'_> {
                 continue;
             }
             // Each member gave the canonic's children an edge, so only now is the canonic done with them.
-            self.graph.node(build.canonic).children().for_each(|child| self.count_parent(child));
+            self.graph
+                .node(build.canonic)
+                .children()
+                .for_each(|child| self.propagate(child, child, build.canonic));
             let Some(below) = self.waiting.pop() else { return Some(()) };
+            self.catch_up();
             self.unfinished.remove(below.canonic);
             build = below;
         }
@@ -147,7 +163,7 @@ impl Check<'_> {
     #[inline(always)]
     fn count_parent(&mut self, child: NodeId) {
         let word = &mut self.classes.nodes[child.index()][CANONIC];
-        *word += u32::from(*word < TAG);
+        *word -= u32::from(*word < TAG);
     }
 
     #[inline(always)]
@@ -177,21 +193,44 @@ impl Check<'_> {
                 Node::Application(function, argument),
                 Node::Application(other_function, other_argument),
             ) => {
-                self.propagate(function, other_function);
-                self.propagate(argument, other_argument);
+                self.propagate(function, other_function, canonic);
+                self.propagate(argument, other_argument, canonic);
             }
-            (Node::Abstraction(body), Node::Abstraction(other)) => self.propagate(body, other),
+            (Node::Abstraction(body), Node::Abstraction(other)) => {
+                self.propagate(body, other, canonic)
+            }
             (Node::Bound(binder), Node::Bound(other)) => self.classes.binders.push((binder, other)),
             _ => return None,
         }
         Some(())
     }
 
-    /// A member that is not the canonic gives its child just this one edge.
+    /// Gives a child of a member the one edge that it gets from that member, which is then done with it. The
+    /// canonic's child decides whether to put this off, so it is never done with before it has all its edges.
     #[inline(always)]
-    fn propagate(&mut self, child: NodeId, child_of_canonic: NodeId) {
-        self.connect(child, child_of_canonic);
-        self.count_parent(child);
+    fn propagate(&mut self, child: NodeId, child_of_canonic: NodeId, canonic: NodeId) {
+        if canonic.index() - child_of_canonic.index() < DISTANT.min(self.parent_counts.len() / 4) {
+            self.connect(child, child_of_canonic);
+            self.count_parent(child);
+        } else {
+            self.batch.push((child, child_of_canonic));
+            if self.batch.len() == BATCH {
+                self.catch_up();
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn catch_up(&mut self) {
+        let mut batch = std::mem::take(&mut self.batch);
+        // Loads that nothing waits for run side by side, and bring the nodes into the cache.
+        let word = |node: NodeId| self.classes.nodes[node.index()][EDGES];
+        std::hint::black_box(batch.iter().fold(0, |all, &(a, b)| all ^ word(a) ^ word(b)));
+        for (child, child_of_canonic) in batch.drain(..) {
+            self.connect(child, child_of_canonic);
+            self.count_parent(child);
+        }
+        self.batch = batch;
     }
 
     /// Makes a query edge, unless it is a loop.
