@@ -11,7 +11,6 @@ use osier_graph_core::{Label, NodeId};
 use osier_paths::Position;
 
 use crate::tree::{Cell, Content, Tree, spanning};
-use crate::valid::Exchange;
 use crate::{CanonicalTerm, Rule, ValidTerm};
 
 impl CanonicalTerm {
@@ -45,30 +44,39 @@ impl CanonicalTerm {
         }
         // The pair ⟨t, ṙ⟩ is the cells of both, one after the other; it needs no symbol of its own.
         let right = Cell::new(tree.len());
-        let mut pair = [tree.contents(), &right_side(rule, image, right)].concat();
-        let result = match pair[right.index()] {
+        let mut cells = right_side(rule, image, right);
+        let result = match cells[0] {
             Content::Address(target) if target != redex => target,
             Content::Address(_) => {
-                pair[right.index()] = Content::Label(Label::BlackHole);
+                cells[0] = Content::Label(Label::BlackHole);
                 right
             }
             Content::Label(_) => right,
         };
-        pair.iter_mut()
-            .filter(|content| **content == Content::Address(redex))
-            .for_each(|address| *address = Content::Address(result));
-
-        let exchange = Exchange::new(tree.range(redex), right.index()..pair.len());
-        let back = exchange.inverse();
-        // The old cells go at once, so that their memory is used again.
-        pair = exchange.apply(&pair);
-        let swapped = Tree::forest(pair, 2).expect("swapping keeps two terms");
-        ValidTerm(swapped).normalize_from(Cell::ROOT, |swapped, new| {
-            Some(back.moved(swapped))
-                .filter(|&old| old < right)
-                .into_iter()
-                .for_each(|old| kept(old, new));
-        })
+        let beside = Tree::new(cells);
+        let part = |index: usize| match index.checked_sub(right.index()) {
+            Some(own) => (&beside, Cell::new(own), right.index()),
+            None => (tree, Cell::new(index), 0),
+        };
+        // The swap moves no cell: whatever leads to the place of the redex finds the result there.
+        let swapped = |index| {
+            let (tree, cell, _) = part(index);
+            let node =
+                if let Content::Address(target) = tree[cell] { target.index() } else { index };
+            if node == redex.index() { result.index() } else { node }
+        };
+        let node = |index| {
+            let (tree, cell, first) = part(index);
+            let label = tree[cell].label().expect("a valid address leads to a label");
+            (label, tree.children(cell).iter().map(move |child| swapped(first + child.index())))
+        };
+        let contents =
+            spanning(tree.len() + beside.len(), swapped(Cell::ROOT.index()), node, |old, new| {
+                if old < right.index() {
+                    kept(Cell::new(old), new);
+                }
+            });
+        Self(ValidTerm(Tree::new(contents)))
     }
 }
 

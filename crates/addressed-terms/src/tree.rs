@@ -57,14 +57,9 @@ pub(crate) struct Tree<A> {
 impl<A> Tree<A> {
     /// The tree with these cells in preorder, if their arities make exactly one.
     pub(crate) fn checked(contents: Vec<Content<A>>) -> Option<Self> {
-        Self::forest(contents, 1)
-    }
-
-    /// So many terms side by side. Only the first has positions; the others are reached by addresses.
-    pub(crate) fn forest(contents: Vec<Content<A>>, terms: usize) -> Option<Self> {
         let count = contents.len();
         if count >= i32::MAX as usize
-            || contents.iter().map(|content| content.arity() as u64).sum::<u64>() + terms as u64
+            || contents.iter().map(|content| content.arity() as u64).sum::<u64>() + 1
                 != count as u64
         {
             return None;
@@ -73,10 +68,10 @@ impl<A> Tree<A> {
             ends: vec![Cell::ROOT; count],
             parents: vec![(Cell::ROOT, 0); count],
             first_children: vec![0; count],
-            children: vec![Cell::ROOT; count - terms],
+            children: vec![Cell::ROOT; count - 1],
         };
         // From the end backwards, a cell's children are the last subterms that have no parent yet.
-        let (mut orphans, mut listed) = (Vec::<Cell>::new(), count - terms);
+        let (mut orphans, mut listed) = (Vec::<Cell>::new(), count - 1);
         for (index, content) in contents.iter().enumerate().rev() {
             let cell = Cell::new(index);
             listed -= content.arity();

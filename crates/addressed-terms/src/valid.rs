@@ -168,19 +168,19 @@ impl ValidTerm {
 }
 
 /// The reordering of cells that exchanges two subterms.
-pub(crate) struct Exchange {
+struct Exchange {
     first: std::ops::Range<usize>,
     second: std::ops::Range<usize>,
 }
 
 impl Exchange {
     /// The `first` range must end before the `second` starts.
-    pub(crate) fn new(first: std::ops::Range<usize>, second: std::ops::Range<usize>) -> Self {
+    fn new(first: std::ops::Range<usize>, second: std::ops::Range<usize>) -> Self {
         Self { first, second }
     }
 
     /// Where a cell is afterwards.
-    pub(crate) fn moved(&self, cell: Cell) -> Cell {
+    fn moved(&self, cell: Cell) -> Cell {
         let (first, second) = (&self.first, &self.second);
         Cell::new(match cell.index() {
             index if index < first.start || index >= second.end => index,
@@ -191,12 +191,12 @@ impl Exchange {
     }
 
     /// The exchange that puts the cells back.
-    pub(crate) fn inverse(&self) -> Self {
+    fn inverse(&self) -> Self {
         let (first, second) = (&self.first, &self.second);
         Self::new(first.start..first.start + second.len(), second.end - first.len()..second.end)
     }
 
-    pub(crate) fn apply(&self, contents: &[Content<Cell>]) -> Vec<Content<Cell>> {
+    fn apply(&self, contents: &[Content<Cell>]) -> Vec<Content<Cell>> {
         let back = self.inverse();
         let content = |index| match contents[back.moved(Cell::new(index)).index()] {
             Content::Address(target) => Content::Address(self.moved(target)),
