@@ -60,6 +60,7 @@ struct Member {
 #[derive(Clone, Copy)]
 struct Build {
     canonic: NodeId,
+    form: Node,
     member: Member,
     /// Where its part of the shared queue starts.
     queue: u32,
@@ -73,6 +74,7 @@ struct Check<'g> {
     queue: Vec<Member>,
     /// Propagations that have been put off. Until one is made, its children wait for a parent.
     batch: Vec<(NodeId, NodeId)>,
+    distant: usize,
     /// The calls that wait for the class of a parent, and their canonics.
     waiting: Vec<Build>,
     unfinished: NodeSet,
@@ -91,6 +93,7 @@ pub(super) fn check(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<C
         edges: Vec::new(),
         queue: Vec::new(),
         batch: Vec::new(),
+        distant: DISTANT.min(graph.node_count() / 4),
         waiting: Vec::new(),
         unfinished: NodeSet::new(),
     };
@@ -117,7 +120,12 @@ impl Check<'_> {
 
     #[inline(always)]
     fn start(&mut self, canonic: NodeId) -> Build {
-        Build { canonic, member: self.join(canonic, canonic), queue: self.queue.len() as u32 }
+        Build {
+            canonic,
+            form: self.graph.node(canonic),
+            member: self.join(canonic, canonic),
+            queue: self.queue.len() as u32,
+        }
     }
 
     /// `BuildEquivalenceClass`, with its recursion on `self.waiting`.
@@ -129,16 +137,13 @@ impl Check<'_> {
                 build = self.visit_parent(build)?;
                 continue;
             }
-            self.add_neighbours(build.member.node, build.canonic)?;
+            self.add_neighbours(&build)?;
             if self.queue.len() > build.queue as usize {
                 build.member = self.queue.pop()?;
                 continue;
             }
             // Each member gave the canonic's children an edge, so only now is the canonic done with them.
-            self.graph
-                .node(build.canonic)
-                .children()
-                .for_each(|child| self.propagate(child, child, build.canonic));
+            build.form.children().for_each(|child| self.propagate(child, child, build.canonic));
             let Some(below) = self.waiting.pop() else { return Some(()) };
             self.catch_up();
             self.unfinished.remove(below.canonic);
@@ -167,8 +172,8 @@ impl Check<'_> {
     }
 
     #[inline(always)]
-    fn add_neighbours(&mut self, member: NodeId, canonic: NodeId) -> Option<()> {
-        let mut edges = self.classes.nodes[member.index()][EDGES];
+    fn add_neighbours(&mut self, build: &Build) -> Option<()> {
+        let mut edges = self.classes.nodes[build.member.node.index()][EDGES];
         while edges != 0 {
             let Edge { target, rest } = match edges.checked_sub(TAG) {
                 None => Edge { target: NodeId::new(edges as usize - 1), rest: 0 },
@@ -176,8 +181,8 @@ impl Check<'_> {
             };
             edges = rest;
             match self.classes.find(target) {
-                None => self.enqueue_and_propagate(target, canonic)?,
-                Some(class) if class == canonic => {}
+                None => self.enqueue_and_propagate(target, build)?,
+                Some(class) if class == build.canonic => {}
                 Some(_) => return None,
             }
         }
@@ -185,10 +190,17 @@ impl Check<'_> {
     }
 
     #[inline(always)]
-    fn enqueue_and_propagate(&mut self, node: NodeId, canonic: NodeId) -> Option<()> {
+    fn enqueue_and_propagate(
+        &mut self,
+        node: NodeId,
+        &Build { canonic, form, .. }: &Build,
+    ) -> Option<()> {
         let member = self.join(node, canonic);
-        self.queue.push(member);
-        match (self.graph.node(node), self.graph.node(canonic)) {
+        // Most members have all their edges, and only the one that they were found by.
+        if member.parents_left > 0 || self.classes.nodes[node.index()][EDGES] >= TAG {
+            self.queue.push(member);
+        }
+        match (self.graph.node(node), form) {
             (
                 Node::Application(function, argument),
                 Node::Application(other_function, other_argument),
@@ -209,7 +221,7 @@ impl Check<'_> {
     /// canonic's child decides whether to put this off, so it is never done with before it has all its edges.
     #[inline(always)]
     fn propagate(&mut self, child: NodeId, child_of_canonic: NodeId, canonic: NodeId) {
-        if canonic.index() - child_of_canonic.index() < DISTANT.min(self.parent_counts.len() / 4) {
+        if canonic.index() - child_of_canonic.index() < self.distant {
             self.connect(child, child_of_canonic);
             self.count_parent(child);
         } else {
