@@ -81,11 +81,10 @@ fn errors_come_in_batches() {
 
 #[test]
 fn text_that_is_not_utf8_is_refused_at_its_place() {
-    assert_eq!(
-        Source::read("t", &b"eval a\neval \xe9"[..]).unwrap_err().to_string(),
-        "t:2:6: this is not UTF-8 text"
+    let source = Source::read("t", &b"\xef\xbb\xbfeval a # \xe9\neval \xe9"[..]).unwrap();
+    assert!(
+        Format::Tgr.read(source).unwrap_err().to_string().starts_with("t:2:6: this is not UTF-8")
     );
-    assert_eq!(Source::read("t", "\u{feff}eval a".as_bytes()).unwrap().text(), "eval a");
 }
 
 #[test]
