@@ -41,6 +41,7 @@ pub enum Error {
 
 /// What the caller needs from an [`Engine`].
 #[derive(Clone, Copy, Debug, Default)]
+#[cfg_attr(not(native_code), allow(dead_code))]
 pub struct Options {
     pub(crate) unfolded: bool,
     pub(crate) count_steps: bool,
