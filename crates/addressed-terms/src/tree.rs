@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use osier_graph_core::Label;
 use osier_paths::{Path, Position, Step};
+use smallvec::SmallVec;
 
 osier_graph_core::index_type! {
     /// A place in a [`Tree`].
@@ -156,20 +157,23 @@ impl<A> Tree<A> {
     }
 
     /// The canonical path between two cells, in time linear in its length.
-    pub(crate) fn path(&self, mut from: Cell, mut to: Cell) -> Path {
-        let (mut climb, mut back) = (Path::new(), Path::new());
-        while let Some((parent, edge)) =
-            self.parent(from).filter(|_| !self.range(from).contains(&to.index()))
-        {
-            climb.push(Step::up(edge));
-            from = parent;
+    pub(crate) fn path(&self, from: Cell, to: Cell) -> Path {
+        let above = |cell| std::iter::successors(self.parent(cell), |&(cell, _)| self.parent(cell));
+        // The steps are gathered first, so that the path is allocated once.
+        let (mut steps, mut top) = (SmallVec::<[Step; 64]>::new(), from);
+        for (parent, edge) in above(from) {
+            if self.range(top).contains(&to.index()) {
+                break;
+            }
+            steps.push(Step::up(edge));
+            top = parent;
         }
-        while let Some((parent, edge)) = self.parent(to).filter(|_| to != from) {
-            back.push(Step::down(edge));
-            to = parent;
-        }
-        climb.extend(back.steps().iter().rev().copied());
-        climb
+        let climb = steps.len();
+        steps.extend(
+            above(to).take_while(|&(parent, _)| parent >= top).map(|(_, edge)| Step::down(edge)),
+        );
+        steps[climb..].reverse();
+        steps.into_iter().collect()
     }
 
     pub(crate) fn position(&self, cell: Cell) -> Position {
