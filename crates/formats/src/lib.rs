@@ -4,6 +4,7 @@
 mod ari;
 mod diagnostic;
 mod document;
+mod lexer;
 mod problem;
 mod reading;
 mod rec;

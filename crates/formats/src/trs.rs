@@ -7,16 +7,11 @@ use osier_graph_core::notation::{Span, Statement, SyntaxError, Token, TokenKind,
 use osier_tgrs_actions::WrittenRule;
 
 use crate::diagnostic::Batch;
+use crate::lexer::Lexer;
 use crate::{Document, Errors, Source, problem};
 
 const SIGNS: [(&str, &str); 7] =
     [("->=", "->="), ("->", "->"), ("→", "->"), ("(", "("), (")", ")"), (",", ","), ("|", "|")];
-
-struct Lexer<'t> {
-    text: &'t str,
-    next: Token<'t>,
-    previous: Span,
-}
 
 /// A name is anything up to the next space or sign.
 fn token_at(text: &str, from: usize) -> Token<'_> {
@@ -40,21 +35,6 @@ fn token_at(text: &str, from: usize) -> Token<'_> {
     }
 }
 
-impl<'t> Tokens<'t> for Lexer<'t> {
-    fn peek(&self) -> Token<'t> {
-        self.next
-    }
-
-    fn advance(&mut self) -> Token<'t> {
-        self.previous = self.next.span;
-        std::mem::replace(&mut self.next, token_at(self.text, self.previous.end))
-    }
-
-    fn previous(&self) -> Span {
-        self.previous
-    }
-}
-
 fn unsupported(span: Span, what: &str) -> SyntaxError {
     SyntaxError::new(span, format!("{what} is not supported"))
         .with_help("only plain rules, applied anywhere, are read")
@@ -70,7 +50,7 @@ fn skip(tokens: &mut Lexer) {
 }
 
 fn parse(text: &str) -> Result<(Signature, Vec<(WrittenRule, Span)>), SyntaxError> {
-    let mut tokens = Lexer { text, next: token_at(text, 0), previous: Span::default() };
+    let mut tokens = Lexer::new(text, token_at);
     let (mut signature, mut parsed, mut has_rules) = (Signature::new(), Vec::new(), false);
     while tokens.peek().kind != TokenKind::End {
         tokens.expect(TokenKind::Reserved("("), "a section, such as `(VAR …)` or `(RULES …)`")?;

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use osier_graph_core::notation::Span;
 use rustc_hash::FxHashSet;
 
-use super::lexer::Lexer;
+use super::lexer::token_at;
 use super::parse;
+use crate::lexer::Lexer;
 use crate::{Diagnostic, Place, Source};
 
 /// A module whose includes are being loaded.
@@ -20,7 +21,7 @@ struct Open {
 
 impl Open {
     fn new(source: Arc<Source>) -> Result<Self, Diagnostic> {
-        let names = parse::header(&mut Lexer::new(source.text()))
+        let names = parse::header(&mut Lexer::new(source.text(), token_at))
             .map_err(|error| Diagnostic::of_syntax(&source, error))?;
         let includes = names.iter().map(|name| name.span).collect::<Vec<_>>().into_iter();
         let key = source

@@ -1,7 +1,7 @@
 //! The tokens of REC. Its terms are read by the graph parser, which must not take a colon for the
 //! definition of a node, so signs that mean something else here get spellings of their own.
 
-use osier_graph_core::notation::{Span, Token, TokenKind, Tokens};
+use osier_graph_core::notation::{Token, TokenKind};
 
 pub(super) const COLON: &str = "COLON";
 pub(super) const EQUAL: &str = "EQUAL";
@@ -35,34 +35,7 @@ const RESERVED: [(&str, &str); 20] = [
 
 const META: &str = "a `META … END-META` block is an awk program, which Osier never runs; replace the block by the terms that it prints";
 
-pub(super) struct Lexer<'t> {
-    text: &'t str,
-    next: Token<'t>,
-    previous: Span,
-}
-
-impl<'t> Lexer<'t> {
-    pub(super) fn new(text: &'t str) -> Self {
-        Self { text, next: token_at(text, 0), previous: Span::default() }
-    }
-}
-
-impl<'t> Tokens<'t> for Lexer<'t> {
-    fn peek(&self) -> Token<'t> {
-        self.next
-    }
-
-    fn advance(&mut self) -> Token<'t> {
-        self.previous = self.next.span;
-        std::mem::replace(&mut self.next, token_at(self.text, self.previous.end))
-    }
-
-    fn previous(&self) -> Span {
-        self.previous
-    }
-}
-
-fn token_at(text: &str, from: usize) -> Token<'_> {
+pub(super) fn token_at(text: &str, from: usize) -> Token<'_> {
     let mut rest = text[from..].trim_start();
     while rest.starts_with(['#', '%']) {
         rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();

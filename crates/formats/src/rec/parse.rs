@@ -5,7 +5,8 @@ use osier_graph_core::notation::{
 };
 use osier_tgrs_actions::Relation;
 
-use super::lexer::{AND_IF, COLON, DIFFERENT, EQUAL, IF, Lexer};
+use super::lexer::{AND_IF, COLON, DIFFERENT, EQUAL, IF, token_at};
+use crate::lexer::Lexer;
 use crate::rule_text::{ConditionText, Declaration};
 
 #[derive(Default)]
@@ -35,7 +36,7 @@ pub(super) fn header<'t>(tokens: &mut Lexer<'t>) -> Result<Vec<Token<'t>>, Synta
 }
 
 pub(super) fn module<'t>(text: &'t str) -> Result<Module<'t>, SyntaxError> {
-    let tokens = &mut Lexer::new(text);
+    let tokens = &mut Lexer::new(text, token_at);
     let mut module = Module::default();
     header(tokens)?;
     while !tokens.eat("END-SPEC") {
