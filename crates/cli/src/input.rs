@@ -12,13 +12,18 @@ use crate::arguments::{self, Input};
 impl Input {
     /// Rules that can be run.
     pub(crate) fn read(&self) -> Result<Document, Errors> {
-        let mut document = problem(&self.file, self.format)?;
-        document.unrunnable.take().map_or(Ok(document), Err)
+        let (source, format) = source(&self.file, self.format)?;
+        format.read(source)
     }
 }
 
 /// Rules that need not be possible to run.
 pub(crate) fn problem(path: &Path, format: Option<arguments::Format>) -> Result<Document, Errors> {
+    let (source, format) = source(path, format)?;
+    format.read_problem(source)
+}
+
+fn source(path: &Path, format: Option<arguments::Format>) -> Result<(Source, Format), Diagnostic> {
     let source = file(path)?;
     let format = match format {
         Some(arguments::Format::Tgr) => Format::Tgr,
@@ -34,7 +39,7 @@ pub(crate) fn problem(path: &Path, format: Option<arguments::Format>) -> Result<
             .with_help("name it .tgr, .rec, .ari or .trs, or give --format")
         })?,
     };
-    format.read_problem(source)
+    Ok((source, format))
 }
 
 /// Parses the argument called `name`.
