@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use osier_graph_core::{Graph, Limit};
+use osier_graph_core::notation::Printer;
+use osier_graph_core::{Graph, Limit, Signature};
 
 /// Whether a property holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -81,4 +82,12 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// A rule's label, or else its number.
 pub(crate) fn rule_name(label: Option<&str>, index: usize) -> String {
     label.map_or_else(|| format!("rule {}", index + 1), |label| format!("rule {label:?}"))
+}
+
+/// A graph as text, with names made up for the variables that the signature lacks.
+pub(crate) fn show(graph: &Graph, signature: &Signature) -> String {
+    let last = graph.nodes().filter_map(|node| graph.label(node).variable()).max();
+    let mut signature = signature.clone();
+    signature.reserve_variables(last.map_or(0, |last| last.index() + 1));
+    Printer::new(&signature).shared(graph).to_string()
 }

@@ -7,7 +7,6 @@ mod termination;
 mod weights;
 
 use osier_drags::{CriticalPair, Drag, Garbage, Redex, Reducts, RuleId, System};
-use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Limit, Signature};
 
 use crate::answer::rule_name;
@@ -95,9 +94,7 @@ impl<'a> Drags<'a> {
     }
 
     fn show(&self, drag: &Drag) -> String {
-        let mut signature = self.signature.clone();
-        signature.reserve_variables(drag.variables().max().map_or(0, |last| last.index() + 1));
-        Printer::new(&signature).shared(drag.graph()).to_string()
+        crate::answer::show(drag.graph(), self.signature)
     }
 
     /// The steps, one a line.

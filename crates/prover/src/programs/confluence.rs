@@ -3,7 +3,6 @@
 //! Their patterns have a call only at the root, so they overlap only there. The union-find is that of drags
 //! and terms, but it fails only on a clash of symbols: patterns may meet in a cycle, and merge their nodes.
 
-use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Congruence, Graph, Label, Limit, NodeId, Variable};
 use osier_tgrs_actions::{Rule, RuleId, Subject};
 
@@ -142,15 +141,7 @@ impl Programs<'_> {
     }
 
     fn show(&self, graph: &Graph) -> String {
-        let mut signature = self.signature.clone();
-        signature.reserve_variables(
-            graph
-                .nodes()
-                .filter_map(|node| graph.label(node).variable())
-                .max()
-                .map_or(0, |last| last.index() + 1),
-        );
-        Printer::new(&signature).shared(graph).to_string()
+        crate::answer::show(graph, self.signature)
     }
 
     /// The graphs from a step at the root to a normal form, unless that takes long or a condition.
