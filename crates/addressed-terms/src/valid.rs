@@ -121,7 +121,7 @@ impl ValidTerm {
 
     /// The graph of every node of the term, with the given roots.
     pub(crate) fn graph_from(&self, roots: &[Cell]) -> Graph {
-        let mut graph = Graph::with_capacity(self.0.len(), self.0.len());
+        let mut graph = Graph::with_capacity(self.0.len());
         let mut variables = FxHashMap::default();
         let node = |content: &Content<Cell>| match content.label() {
             Some(label @ Label::Variable(_)) => {

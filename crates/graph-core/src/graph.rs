@@ -1,7 +1,8 @@
-//! The arena graph: twelve bytes a node and four an edge, in two flat vectors, so that cloning,
-//! comparing and dropping never recurse.
+//! The arena graph: twelve bytes a node, which hold up to two successors, and four for each edge of a wider
+//! node. It is two flat vectors, so that cloning, comparing and dropping never recurse.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::{Symbol, Variable};
 
@@ -61,35 +62,32 @@ impl From<Symbol> for Label {
     }
 }
 
-/// A label packed with the place of its edges. Labels that are not symbols have no edges, so they
-/// take the three largest values of `symbol`, and a variable goes where the edges would.
+/// A label packed with its successors, or with their place.
 #[derive(Clone, Copy)]
 struct Node {
-    symbol: u32,
-    arity: u32,
-    first_edge: u32,
+    /// The symbol's index, and in the two lowest bits its arity or [`WIDE`]. The other labels have arity 0
+    /// and the three largest indices.
+    head: u32,
+    /// Up to two successors; or a wide node's first edge and its arity; or a variable.
+    slots: [NodeId; 2],
 }
 
-const VARIABLE: u32 = u32::MAX;
-const BLANK: u32 = u32::MAX - 1;
-const BLACK_HOLE: u32 = u32::MAX - 2;
+const WIDE: usize = 3;
+const VARIABLE: u32 = u32::MAX << 2;
+const BLANK: u32 = VARIABLE - 4;
+const BLACK_HOLE: u32 = VARIABLE - 8;
 
 impl Node {
-    fn new(label: Label, first_edge: usize) -> Self {
-        let (symbol, place) = match label {
-            Label::Symbol(symbol) => (symbol.index, first_edge),
-            Label::Variable(variable) => (VARIABLE, variable.index()),
-            Label::Blank => (BLANK, 0),
-            Label::BlackHole => (BLACK_HOLE, 0),
-        };
-        let first_edge = u32::try_from(place).expect("a graph has under 2^32 edges");
-        Self { symbol, arity: label.arity() as u32, first_edge }
+    #[inline]
+    fn width(self) -> usize {
+        self.head as usize & WIDE
     }
 
+    /// Where the successors of a wide node are.
     #[inline]
-    fn edges(self) -> std::ops::Range<usize> {
-        let first = if self.arity == 0 { 0 } else { self.first_edge as usize };
-        first..first + self.arity as usize
+    fn edges(self) -> Range<usize> {
+        let [first, arity] = self.slots.map(NodeId::index);
+        first..first + arity
     }
 }
 
@@ -114,34 +112,60 @@ impl Graph {
         Self::default()
     }
 
-    /// An empty graph with room for `nodes` nodes and `edges` edges.
-    pub fn with_capacity(nodes: usize, edges: usize) -> Self {
-        Self {
-            nodes: Vec::with_capacity(nodes),
-            edges: Vec::with_capacity(edges),
-            ..Self::default()
-        }
+    /// An empty graph with room for `nodes` nodes.
+    pub fn with_capacity(nodes: usize) -> Self {
+        Self { nodes: Vec::with_capacity(nodes), ..Self::default() }
+    }
+
+    /// A node with `successor(i)` at edge `i`. If it is wide, it takes `room` or else new edges.
+    #[inline(always)]
+    fn pack(
+        &mut self,
+        label: Label,
+        successor: impl Fn(usize) -> NodeId,
+        room: Range<usize>,
+    ) -> Node {
+        let none = NodeId::new(0);
+        let (head, slots) = match label {
+            Label::Symbol(Symbol { index, arity: 0 }) => (index << 2, [none; 2]),
+            Label::Symbol(Symbol { index, arity: 1 }) => (index << 2 | 1, [successor(0), none]),
+            Label::Symbol(Symbol { index, arity: 2 }) => {
+                (index << 2 | 2, [successor(0), successor(1)])
+            }
+            Label::Symbol(symbol) => {
+                let arity = symbol.arity();
+                let first = if room.len() < arity { self.edges.len() } else { room.start };
+                self.edges.resize(self.edges.len().max(first + arity), none);
+                (0..arity).for_each(|index| self.edges[first + index] = successor(index));
+                (symbol.index << 2 | WIDE as u32, [first, arity].map(NodeId::new))
+            }
+            Label::Variable(variable) => (VARIABLE, [NodeId::new(variable.index()), none]),
+            Label::Blank => (BLANK, [none; 2]),
+            Label::BlackHole => (BLACK_HOLE, [none; 2]),
+        };
+        Node { head, slots }
     }
 
     /// Adds a node.
     ///
     /// # Panics
     /// If the number of successors is not the label's arity.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, label: impl Into<Label>, successors: &[NodeId]) -> NodeId {
-        let node = self.add_open(label);
-        self.write_successors(node, successors);
+        let (node, label) = (NodeId::new(self.nodes.len()), label.into());
+        check_successors(label, successors, node.index() + 1);
+        let packed = self.pack(label, |index| successors[index], 0..0);
+        self.nodes.push(packed);
         node
     }
 
     /// Adds a node whose edges all lead to itself, until [`Self::set_successor`] says otherwise.
     /// This is how a graph is built from the top down, or with cycles.
-    #[inline]
+    #[inline(always)]
     pub fn add_open(&mut self, label: impl Into<Label>) -> NodeId {
-        let label = label.into();
         let node = NodeId::new(self.nodes.len());
-        self.nodes.push(Node::new(label, self.edges.len()));
-        self.edges.extend(std::iter::repeat_n(node, label.arity()));
+        let packed = self.pack(label.into(), |_| node, 0..0);
+        self.nodes.push(packed);
         node
     }
 
@@ -150,23 +174,10 @@ impl Graph {
     /// # Panics
     /// If the number of successors is not the label's arity.
     pub fn define(&mut self, node: NodeId, label: impl Into<Label>, successors: &[NodeId]) {
-        let label = label.into();
-        let mut room = self.nodes[node.index()].edges();
-        if room.len() < label.arity() {
-            room = self.edges.len()..self.edges.len() + label.arity();
-            self.edges.resize(room.end, node);
-        }
-        self.nodes[node.index()] = Node::new(label, room.start);
-        self.write_successors(node, successors);
-    }
-
-    #[inline]
-    fn write_successors(&mut self, node: NodeId, successors: &[NodeId]) {
-        let edges = self.nodes[node.index()].edges();
-        assert_eq!(edges.len(), successors.len(), "a node has as many successors as its arity");
-        for (edge, &successor) in edges.zip(successors) {
-            self.edges[edge] = self.checked(successor);
-        }
+        let (old, label) = (self.nodes[node.index()], label.into());
+        check_successors(label, successors, self.nodes.len());
+        let room = if old.width() == WIDE { old.edges() } else { 0..0 };
+        self.nodes[node.index()] = self.pack(label, |index| successors[index], room);
     }
 
     /// Makes edge `index` of `node`, counted from 0, lead to `target`.
@@ -176,7 +187,11 @@ impl Graph {
     #[inline]
     pub fn set_successor(&mut self, node: NodeId, index: usize, target: NodeId) {
         let target = self.checked(target);
-        self.edges[self.nodes[node.index()].edges()][index] = target;
+        let node = &mut self.nodes[node.index()];
+        match node.width() {
+            WIDE => self.edges[node.edges()][index] = target,
+            arity => node.slots[..arity][index] = target,
+        }
     }
 
     /// Adds a copy of every node of `other`, in order, and gives the copies of its ordered roots.
@@ -185,8 +200,9 @@ impl Graph {
         let first = self.node_count();
         let moved = |node: &NodeId| NodeId::new(first + node.index());
         for node in other.nodes() {
-            self.nodes.push(Node::new(other.label(node), self.edges.len()));
-            self.edges.extend(other.successors(node).iter().map(moved));
+            let successors = other.successors(node);
+            let packed = self.pack(other.label(node), |index| moved(&successors[index]), 0..0);
+            self.nodes.push(packed);
         }
         other.roots.iter().map(moved).collect()
     }
@@ -223,19 +239,32 @@ impl Graph {
     /// The label of `node`.
     #[inline]
     pub fn label(&self, node: NodeId) -> Label {
-        let Node { symbol, arity, first_edge } = self.nodes[node.index()];
-        match symbol {
-            VARIABLE => Label::Variable(Variable::new(first_edge as usize)),
-            BLANK => Label::Blank,
-            BLACK_HOLE => Label::BlackHole,
-            index => Label::Symbol(Symbol { index, arity }),
+        let node = self.nodes[node.index()];
+        let symbol = |arity: usize| Symbol { index: node.head >> 2, arity: arity as u32 };
+        match (node.width(), node.head) {
+            (0, VARIABLE) => Label::Variable(Variable::new(node.slots[0].index())),
+            (0, BLANK) => Label::Blank,
+            (0, BLACK_HOLE) => Label::BlackHole,
+            (WIDE, _) => Label::Symbol(symbol(node.edges().len())),
+            (arity, _) => Label::Symbol(symbol(arity)),
         }
     }
 
     /// The successors of `node`, in order.
     #[inline]
     pub fn successors(&self, node: NodeId) -> &[NodeId] {
-        &self.edges[self.nodes[node.index()].edges()]
+        let node = &self.nodes[node.index()];
+        match node.width() {
+            2 => &node.slots,
+            WIDE => &self.edges[node.edges()],
+            arity => &node.slots[..arity],
+        }
+    }
+
+    /// Asks the processor to bring `node` into its cache, and does not wait. Only speed can depend on it.
+    #[inline]
+    pub fn prefetch(&self, node: NodeId) {
+        prefetch_index::prefetch_index(&self.nodes, node.index());
     }
 
     /// The ordered roots.
@@ -280,6 +309,15 @@ impl Graph {
         }
         size_of_val(&self.nodes[..]) + size_of_val(&self.edges[..])
     }
+}
+
+#[inline(always)]
+fn check_successors(label: Label, successors: &[NodeId], node_count: usize) {
+    assert!(label.arity() == successors.len(), "a node has as many successors as its arity");
+    assert!(
+        successors.iter().all(|node| node.index() < node_count),
+        "the node is not in this graph"
+    );
 }
 
 impl fmt::Debug for Graph {

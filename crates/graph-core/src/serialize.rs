@@ -31,7 +31,7 @@ impl<'de> Deserialize<'de> for Label {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match StoredLabel::deserialize(deserializer)? {
             StoredLabel::Symbol { index, .. } | StoredLabel::Variable(index)
-                if index > i32::MAX as u32 =>
+                if index > Symbol::MAX_INDEX =>
             {
                 Err(D::Error::custom("the index of a label is too large"))
             }

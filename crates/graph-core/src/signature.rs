@@ -23,6 +23,9 @@ pub struct Symbol {
 }
 
 impl Symbol {
+    /// A graph packs the index with two more bits.
+    pub(crate) const MAX_INDEX: u32 = 1 << 29;
+
     /// The position in the signature, counted from 0.
     #[inline]
     pub fn index(self) -> usize {
@@ -121,9 +124,12 @@ impl Signature {
     }
 
     pub(crate) fn add_symbol(&mut self, name: &str, arity: usize, rank: Option<Rank>) -> Symbol {
-        let narrow =
-            |n| u32::try_from(n).expect("a signature has under 2^32 symbols and arguments");
-        let symbol = Symbol { index: narrow(self.symbols.len()), arity: narrow(arity) };
+        assert!(
+            self.symbols.len() <= Symbol::MAX_INDEX as usize,
+            "a signature has at most 2^29 symbols"
+        );
+        let arity = u32::try_from(arity).expect("a symbol has under 2^32 arguments");
+        let symbol = Symbol { index: self.symbols.len() as u32, arity };
         self.symbols.insert(name.into(), (symbol, rank));
         symbol
     }

@@ -117,7 +117,7 @@ impl Subject {
         let live = || {
             (0..self.vertices.len()).map(NodeId::new).filter(|&vertex| self.label(vertex).is_some())
         };
-        let mut graph = Graph::with_capacity(self.vertices.len(), self.edges.len());
+        let mut graph = Graph::with_capacity(self.vertices.len());
         let mut numbers = vec![OUTSIDE; self.vertices.len()];
         live().for_each(|vertex| {
             numbers[vertex.index()] = graph.add_open(self.vertices[vertex.index()].label)

@@ -62,7 +62,7 @@ impl<'t> Statement<'t> {
     /// Builds the graph, in linear time. A bare name is a node if the statement defines it, or else
     /// a variable if the signature has one, or else a constant.
     pub fn resolve(&self, signature: &mut Signature) -> Result<Resolved, SyntaxError> {
-        let mut graph = Graph::with_capacity(self.items.len(), self.arguments.len());
+        let mut graph = Graph::with_capacity(self.items.len());
         let mut origins = Vec::with_capacity(self.items.len());
         let mut meanings = Vec::with_capacity(self.items.len());
         let mut names = self.node_names()?;

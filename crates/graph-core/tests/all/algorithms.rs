@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use osier_benches::{Dice, check, random_graph, shuffled, test_signature};
 use osier_graph_core::notation::Printer;
-use osier_graph_core::{Budget, Cancellation, Graph, Limit, NamedGraph, NodeId};
+use osier_graph_core::{Budget, Cancellation, Graph, Label, Limit, NamedGraph, NodeId, Signature};
 use petgraph::visit::{EdgeRef, IntoEdgesDirected};
 use quickcheck::TestResult;
 
@@ -250,4 +250,50 @@ fn rings_that_colours_cannot_tell_apart_are_not_isomorphic() {
     };
     let same = |other| rings(20, 40).is_isomorphic(&other, &mut Budget::new());
     assert_eq!([rings(40, 20), rings(30, 30)].map(same), [Ok(true), Ok(false)]);
+}
+
+/// Narrow nodes hold their successors and wide ones do not, and a node may change from one to the other.
+#[test]
+fn a_graph_holds_what_was_last_written_to_each_node() {
+    fn property(mut dice: Dice) {
+        let mut signature = Signature::new();
+        let mut labels =
+            vec![Label::Blank, Label::BlackHole, Label::Variable(signature.variable("x", None))];
+        labels.extend(
+            (0..6).map(|arity| Label::from(signature.symbol(&format!("f{arity}"), arity).unwrap())),
+        );
+        let (mut graph, mut model) = (Graph::new(), Vec::<(Label, Vec<NodeId>)>::new());
+        for _ in 0..30 {
+            let (label, nodes) = (dice.pick(&labels), Vec::from_iter(graph.nodes()));
+            if nodes.is_empty() || dice.chance(15) {
+                model.push((label, vec![graph.add_open(label); label.arity()]));
+                continue;
+            }
+            let (node, successors) =
+                (dice.pick(&nodes), Vec::from_iter((0..label.arity()).map(|_| dice.pick(&nodes))));
+            match (dice.below(3), model[node.index()].1.len()) {
+                (0, arity @ 1..) => {
+                    let (index, target) = (dice.below(arity), dice.pick(&nodes));
+                    graph.set_successor(node, index, target);
+                    model[node.index()].1[index] = target;
+                }
+                (1, _) => {
+                    graph.add(label, &successors);
+                    model.push((label, successors));
+                }
+                _ => {
+                    graph.define(node, label, &successors);
+                    model[node.index()] = (label, successors);
+                }
+            }
+        }
+        graph.append(&graph.clone());
+        let moved = |node: &NodeId| NodeId::new(model.len() + node.index());
+        let copy = model
+            .iter()
+            .map(|(label, successors)| (*label, successors.iter().map(moved).collect()));
+        let found = graph.nodes().map(|node| (graph.label(node), graph.successors(node).to_vec()));
+        assert_eq!(Vec::from_iter(found), Vec::from_iter(model.iter().cloned().chain(copy)));
+    }
+    check(300, property as fn(Dice));
 }
