@@ -80,18 +80,21 @@ impl Nodes {
         Self { graph: Graph::new(), signature: Arc::clone(&self.signature), symbols: self.symbols }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, node: NodeId) -> Node {
-        match (self.graph.label(node), self.graph.successors(node)) {
-            (_, &[function, argument]) => Node::Application(function, argument),
-            (Label::Symbol(symbol), &[body]) if symbol.index() == 1 => Node::Abstraction(body),
-            (_, &[binder]) => Node::Bound(binder),
-            (Label::Variable(name), _) => Node::Free(name),
-            _ => unreachable!("a λ-graph has four kinds of node"),
+        match *self.graph.successors(node) {
+            [function, argument] => Node::Application(function, argument),
+            [body] if self.graph.label(node).symbol().map(Symbol::index) == Some(1) => {
+                Node::Abstraction(body)
+            }
+            [binder] => Node::Bound(binder),
+            _ => Node::Free(
+                self.graph.label(node).variable().expect("a λ-graph has four kinds of node"),
+            ),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, node: Node) -> NodeId {
         match node {
             Node::Application(function, argument) => {
@@ -191,11 +194,11 @@ impl LambdaGraph {
     pub const MAX_NODES: usize = 1 << 29;
 
     pub(crate) fn new(nodes: Nodes) -> Self {
-        Self { nodes, parents: Parents::default() }
+        Self { parents: Parents::count(&nodes), nodes }
     }
 
     /// What a node is.
-    #[inline]
+    #[inline(always)]
     pub fn node(&self, node: NodeId) -> Node {
         self.nodes.get(node)
     }

@@ -1,12 +1,12 @@
 //! Sharing equality: whether terms are equal up to α, in time linear in their graphs.
 //!
-//! The [blind check](blind) spreads the query down the graph, taking all bound variables as alike.
-//! The variables check then looks at those that it has related. Only after a failure does a
+//! The [check] spreads the query down the graph, one class of nodes at a time. Only after a failure does a
 //! [search](difference) run, to find the place.
 
-mod blind;
+mod check;
 mod difference;
 mod parents;
+mod state;
 
 use std::borrow::Cow;
 
@@ -24,7 +24,7 @@ pub struct SharingEquivalence<'g> {
     graph: Cow<'g, LambdaGraph>,
     originals: Option<Vec<NodeId>>,
     query: Vec<(NodeId, NodeId)>,
-    classes: blind::Classes,
+    classes: state::Canonics,
 }
 
 impl SharingEquivalence<'_> {
@@ -36,7 +36,7 @@ impl SharingEquivalence<'_> {
         self.graph
             .graph()
             .nodes()
-            .map(move |node| (original(node), original(self.classes.canonic(node))))
+            .map(move |node| (original(node), original(self.classes.of(node))))
     }
 
     /// The graph with one node for each class, and one root for each pair of the query. Linear time.
@@ -44,13 +44,12 @@ impl SharingEquivalence<'_> {
         // The first member of a class comes after the first members of the classes below it.
         let (mut firsts, mut places) = (Vec::new(), vec![None; self.graph.node_count()]);
         for node in self.graph.graph().nodes() {
-            places[self.classes.canonic(node).index()].get_or_insert_with(|| {
+            places[self.classes.of(node).index()].get_or_insert_with(|| {
                 firsts.push(node);
                 NodeId::new(firsts.len() - 1)
             });
         }
-        let place =
-            |node| places[self.classes.canonic(node).index()].expect("every class has a member");
+        let place = |node| places[self.classes.of(node).index()].expect("every class has a member");
         self.graph.nodes.copy(&firsts, self.query.iter().map(|pair| pair.0), place)
     }
 }
@@ -83,7 +82,7 @@ impl<'g> Checker<'g> {
             query = part.graph().roots().chunks(2).map(|pair| (pair[0], pair[1])).collect();
             (Cow::Owned(part), Some(originals))
         };
-        match blind::check(&graph, &query).filter(variables_agree) {
+        match check::spread(&graph, &query) {
             Some(classes) => Ok(SharingEquivalence { graph, originals, query, classes }),
             None => Err(difference::find(&graph, &query).in_original(originals.as_deref())),
         }
@@ -114,16 +113,12 @@ impl<'g> Checker<'g> {
     }
 }
 
-/// The variables check (Algorithm 2). Two free variables have already failed the blind check.
-fn variables_agree(classes: &blind::Classes) -> bool {
-    classes.binders.iter().all(|&(a, b)| classes.canonic(a) == classes.canonic(b))
-}
-
 impl LambdaGraph {
     /// Whether the two terms of each pair are equal up to α (Theorem 18), in time linear in the graph and
     /// the query. For many queries that each reach a small part, keep a [`Checker`].
     ///
-    /// The first query that reaches the whole graph counts the parents of its nodes, for all later ones.
+    /// A graph counts its nodes' parents when it is made. Some queries on terms that are shared differently
+    /// need them listed as well; the first does that for all later ones.
     pub fn compare(&self, query: &[(Root, Root)]) -> Result<SharingEquivalence<'_>, Difference> {
         Checker::new(self).compare(query)
     }

@@ -1,14 +1,16 @@
-//! The edges of a λ-graph backwards, without binding edges. Each index is made when it is first needed.
+//! The edges of a λ-graph backwards, without binding edges.
 
 use std::sync::OnceLock;
 
 use osier_graph_core::NodeId;
 
 use crate::LambdaGraph;
+use crate::graph::Nodes;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Parents {
-    counts: OnceLock<Vec<u32>>,
+    counts: Vec<u32>,
+    /// Few queries need these, so the first that does makes them for all.
     lists: OnceLock<Lists>,
 }
 
@@ -19,16 +21,20 @@ struct Lists {
     parents: Vec<NodeId>,
 }
 
+impl Parents {
+    pub(crate) fn count(nodes: &Nodes) -> Self {
+        let mut counts = vec![0; nodes.graph.node_count()];
+        for node in nodes.graph.nodes() {
+            nodes.get(node).children().for_each(|child| counts[child.index()] += 1);
+        }
+        Self { counts, lists: OnceLock::new() }
+    }
+}
+
 impl LambdaGraph {
     /// For each node, the number of edges into it.
     pub(super) fn parent_counts(&self) -> &[u32] {
-        self.parents.counts.get_or_init(|| {
-            let mut counts = vec![0; self.node_count()];
-            for node in self.graph().nodes() {
-                self.node(node).children().for_each(|child| counts[child.index()] += 1);
-            }
-            counts
-        })
+        &self.parents.counts
     }
 
     /// The source of each edge into a node.

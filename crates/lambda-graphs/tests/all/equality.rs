@@ -1,8 +1,10 @@
 //! Sharing equality against the equality of readbacks.
 
+use std::collections::HashSet;
+
 use osier_benches::{Dice, check};
 use osier_graph_core::NodeId;
-use osier_lambda_graphs::{Checker, Direction, LambdaGraph, Node, Reason, Root};
+use osier_lambda_graphs::{Checker, Direction, LambdaGraph, Node, PreLambdaGraph, Reason, Root};
 
 use crate::{Maker, Tree, read_back};
 
@@ -159,4 +161,93 @@ fn a_million_levels_need_no_call_stack() {
     assert!(
         compare(&format!("{}\n{}", deep("x"), deep("a"))).unwrap_err().contains("depth 1000000")
     );
+}
+
+/// Two copies of a closed term of up to 3,000 levels, each of which has up to three nodes for each level. In
+/// half of the graphs, the second copy has one edge to another level.
+fn large_copies(dice: &mut Dice) -> LambdaGraph {
+    let (count, reach) = (2 + dice.below(3000), dice.pick(&[3, 50, 3000]));
+    let mut earlier = |level: usize| level - 1 - dice.below(level.min(reach));
+    let mut levels: Vec<_> = (2..count).map(|level| [earlier(level), earlier(level)]).collect();
+    let mut graph = PreLambdaGraph::new();
+    for _ in 0..2 {
+        let (outer, inner, width) = (graph.abstraction(), graph.abstraction(), 1 + dice.below(3));
+        let mut nodes: Vec<Vec<_>> = [outer, inner]
+            .map(|binder| (0..width).map(|_| graph.variable(binder)).collect())
+            .into();
+        for &[function, argument] in &levels {
+            let copies = (0..1 + dice.below(width)).map(|_| {
+                graph.application(dice.pick(&nodes[function]), dice.pick(&nodes[argument]))
+            });
+            nodes.push(copies.collect());
+        }
+        // One long application reaches every level.
+        let all = nodes.iter().map(|copies| dice.pick(copies));
+        let body = all.reduce(|function, argument| graph.application(function, argument));
+        graph.set_body(inner, body.unwrap());
+        graph.set_body(outer, inner);
+        graph.add_root(outer);
+        if !levels.is_empty() && dice.chance(50) {
+            let level = dice.below(levels.len());
+            levels[level][dice.below(2)] = dice.below(level + 2);
+        }
+    }
+    graph.validate().unwrap()
+}
+
+/// Theorem 18 and Proposition 17 again, where edges are put off and parents have to be visited.
+#[test]
+fn large_graphs_that_are_shared_differently_get_the_classes_of_their_pairs() {
+    fn property(mut dice: Dice) {
+        let (graph, query) = (large_copies(&mut dice), (Root::new(0), Root::new(1)));
+        // Every pair of nodes that one path leads to in the two terms.
+        let (mut related, mut pending) =
+            (HashSet::new(), vec![(graph.top(query.0), graph.top(query.1))]);
+        let mut are_equal = true;
+        while let Some((a, b)) = pending.pop().filter(|_| are_equal) {
+            if related.insert((a, b)) {
+                are_equal = match (graph.node(a), graph.node(b)) {
+                    (Node::Bound(a), Node::Bound(b)) => related.contains(&(a, b)),
+                    (a, b) => std::mem::discriminant(&a) == std::mem::discriminant(&b),
+                };
+                pending.extend(graph.node(a).children().zip(graph.node(b).children()));
+            }
+        }
+        let answer = graph.compare(&[query]);
+        assert_eq!(answer.is_ok(), are_equal);
+        let Ok(equivalence) = answer else { return };
+        // Each node takes the least number in its component.
+        let mut expected: Vec<_> = graph.graph().nodes().collect();
+        while related.iter().any(|(a, b)| expected[a.index()] != expected[b.index()]) {
+            for (a, b) in &related {
+                let least = expected[a.index()].min(expected[b.index()]);
+                (expected[a.index()], expected[b.index()]) = (least, least);
+            }
+        }
+        let found: Vec<_> = equivalence.representatives().map(|pair| pair.1).collect();
+        for node in graph.graph().nodes().map(NodeId::index) {
+            assert_eq!(expected[found[node].index()], expected[node]);
+            assert_eq!(found[expected[node].index()], found[node]);
+        }
+    }
+    check(300, property as fn(Dice));
+}
+
+#[test]
+fn terms_may_be_parts_of_one_another_and_none_equals_a_part_of_itself() {
+    fn property(mut dice: Dice) {
+        let mut graph = PreLambdaGraph::new();
+        let mut nodes = vec![graph.free("a")];
+        for _ in 0..dice.below(9) {
+            let known = &nodes[..1 + dice.below(nodes.len())];
+            nodes.push(graph.application(dice.pick(known), dice.pick(known)));
+        }
+        let roots: Vec<_> = nodes.iter().map(|&node| graph.add_root(node)).collect();
+        let query: Vec<_> =
+            (0..1 + dice.below(2)).map(|_| (dice.pick(&roots), dice.pick(&roots))).collect();
+        let graph = graph.validate().unwrap();
+        let are_equal = query.iter().all(|&(a, b)| read_back(&graph, a) == read_back(&graph, b));
+        assert_eq!(graph.compare(&query).is_ok(), are_equal);
+    }
+    check(3000, property as fn(Dice));
 }
