@@ -22,6 +22,12 @@ pub(super) enum Code {
     },
     Free(Variable),
     Application(CodeId, CodeId),
+    /// An application whose function is [`Self::Bound`].
+    Call {
+        depth: u32,
+        link: u32,
+        argument: CodeId,
+    },
     /// `link` is the depth of the link that it adds.
     Abstraction {
         body: CodeId,
@@ -111,16 +117,19 @@ impl Translation<'_> {
         (named.iter().map(|node| CodeId::new(node.index())).collect(), after)
     }
 
+    /// The depth of the link that holds a variable or a named node.
+    fn link(&self, node: NodeId) -> Option<u32> {
+        match self.graph.node(node) {
+            Node::Bound(binder) => Some(self.depths[binder.index()] + 1),
+            _ => self.lets.names(node).then(|| self.depths[node.index()] + 1),
+        }
+    }
+
     /// The code for a use of `node` at `depth`.
     fn mention(&mut self, node: NodeId, depth: u32) -> CodeId {
-        match self.graph.node(node) {
-            Node::Bound(binder) => {
-                self.add(Code::Bound { depth, link: self.depths[binder.index()] + 1 })
-            }
-            _ if self.lets.names(node) => {
-                self.add(Code::Bound { depth, link: self.depths[node.index()] + 1 })
-            }
-            _ => {
+        match self.link(node) {
+            Some(link) => self.add(Code::Bound { depth, link }),
+            None => {
                 self.depths[node.index()] = depth;
                 CodeId::new(node.index())
             }
@@ -134,7 +143,11 @@ impl Translation<'_> {
             Node::Bound(_) => return,
             Node::Free(name) => Code::Free(name),
             Node::Application(function, argument) => {
-                Code::Application(self.mention(function, depth), self.mention(argument, depth))
+                let argument = self.mention(argument, depth);
+                match self.link(function) {
+                    Some(link) => Code::Call { depth, link, argument },
+                    None => Code::Application(self.mention(function, depth), argument),
+                }
             }
             Node::Abstraction(body) => {
                 let (values, inner) = self.place_lets(Some(node), depth + 1);

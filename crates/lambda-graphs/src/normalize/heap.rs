@@ -22,8 +22,10 @@ impl Environment {
 #[derive(Clone, Copy)]
 pub(super) enum State {
     Delayed(CodeId, Environment),
-    /// An abstraction, with its normal form once that has been made.
-    Closure(CodeId, Environment, Option<NodeId>),
+    /// An abstraction.
+    Closure(CodeId, Environment),
+    /// An abstraction whose normal form has been made.
+    Normalized(CodeId, Environment, NodeId),
     /// Another thunk is the same closure, and keeps the normal form for both.
     Same(Thunk),
     /// A normal form that starts with a variable.
@@ -33,6 +35,9 @@ pub(super) enum State {
     /// Under evaluation, or free.
     Empty,
 }
+
+/// So many links are walked sooner than a jump is chosen.
+const NEAR: u32 = 4;
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -145,16 +150,16 @@ impl Heap {
         Environment::new(self.links.add(Link { value, parent, jump }))
     }
 
-    /// The value of the link at depth `link`, in an environment of depth `depth`.
+    /// The value of the link at depth `link`, in an environment of depth `depth`. It is only borrowed.
     #[inline(always)]
     pub(super) fn look_up(
-        &mut self,
+        &self,
         mut environment: Environment,
         mut depth: u32,
         link: u32,
         jumps: &[u32],
     ) -> Thunk {
-        while depth > link {
+        while depth - link > NEAR {
             let Link { parent, jump, .. } = self.links.cells[environment.index()].0;
             (environment, depth) = if jumps[depth as usize] >= link {
                 (jump, jumps[depth as usize])
@@ -162,7 +167,10 @@ impl Heap {
                 (parent, depth - 1)
             };
         }
-        self.share_thunk(self.links.cells[environment.index()].0.value)
+        for _ in link..depth {
+            environment = self.links.cells[environment.index()].0.parent;
+        }
+        self.links.cells[environment.index()].0.value
     }
 
     #[inline(always)]
@@ -177,7 +185,11 @@ impl Heap {
         loop {
             match self.thunks.release(thunk.index()) {
                 Some(State::Same(other)) => thunk = other,
-                Some(State::Delayed(_, environment) | State::Closure(_, environment, _)) => {
+                Some(
+                    State::Delayed(_, environment)
+                    | State::Closure(_, environment)
+                    | State::Normalized(_, environment, _),
+                ) => {
                     return environment;
                 }
                 _ => return Environment::EMPTY,
@@ -194,6 +206,7 @@ impl Heap {
         }
     }
 
+    #[inline(always)]
     fn release_contents(&mut self, mut link: Link) {
         loop {
             let orphan = self.orphan_of(link.value);

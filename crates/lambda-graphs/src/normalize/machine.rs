@@ -4,15 +4,17 @@
 //! turns out to be a variable, its arguments are certain to be in the result and are normalised at once.
 //! A value is therefore a closure or a finished node of the result.
 
+use std::hint::cold_path;
+
 use osier_graph_core::{Budget, Limit, NodeId};
 
 use super::code::{Code, CodeId, Program};
 use super::heap::{Environment, Heap, State, Thunk};
-use crate::Node;
 use crate::graph::Nodes;
+use crate::{LambdaGraph, Node};
 
 /// Transitions between two checks of time and memory.
-const CHECK_EVERY: u32 = 4096;
+const CHECK_EVERY: usize = 4096;
 
 /// What waits for a value. All but the first two want it in normal form.
 #[derive(Clone, Copy)]
@@ -42,6 +44,7 @@ struct Machine<'a> {
     result: Nodes,
     /// The node of each free variable that has been met.
     free: Vec<Option<NodeId>>,
+    until_check: usize,
 }
 
 /// Adds the normal form of each of the program's terms to `result`.
@@ -53,41 +56,62 @@ pub(super) fn run(program: &Program, result: Nodes, budget: &mut Budget) -> Resu
         stack: Vec::new(),
         result,
         free: vec![None; program.names],
+        until_check: 1,
     };
     let mut environment = Environment::EMPTY;
     for (&value, link) in program.outermost.iter().zip(1..) {
         environment = machine.bind(value, environment, link);
     }
     for &term in &program.terms {
-        let start = Focus::Evaluate(term, machine.heap.share(environment));
-        let top = machine.normalize(start)?;
+        machine.heap.share(environment);
+        let top = machine.normalize(term, environment)?;
         machine.result.graph.add_root(top);
     }
     Ok(machine.result)
 }
 
 impl Machine<'_> {
-    fn normalize(&mut self, mut focus: Focus) -> Result<NodeId, Limit> {
+    fn normalize(
+        &mut self,
+        mut code: CodeId,
+        mut environment: Environment,
+    ) -> Result<NodeId, Limit> {
         loop {
-            self.budget.poll()?;
-            let held = self.heap.memory_used().saturating_add(size_of_val(&self.stack[..]));
-            self.budget.check_memory(held.saturating_add(self.result.graph.memory_used()))?;
-            if self.result.graph.node_count() + CHECK_EVERY as usize
-                >= crate::LambdaGraph::MAX_NODES
-            {
-                return Err(Limit::Memory);
-            }
-            for _ in 0..CHECK_EVERY {
+            self.count_transition()?;
+            let mut focus = self.evaluate(code, environment)?;
+            (code, environment) = loop {
                 focus = match focus {
-                    Focus::Evaluate(code, environment) => self.evaluate(code, environment)?,
+                    Focus::Evaluate(code, environment) => break (code, environment),
                     Focus::Force(thunk) => self.force(thunk),
-                    Focus::Return(node) => match self.stack.pop() {
-                        Some(frame) => self.give(node, frame),
-                        None => return Ok(node),
+                    Focus::Return(mut node) => loop {
+                        self.count_transition()?;
+                        let Some(frame) = self.stack.pop() else { return Ok(node) };
+                        match self.give(node, frame) {
+                            Focus::Return(next) => node = next,
+                            other => break other,
+                        }
                     },
                 };
-            }
+            };
         }
+    }
+
+    #[inline(always)]
+    fn count_transition(&mut self) -> Result<(), Limit> {
+        self.until_check -= 1;
+        if self.until_check == 0 { self.check_limits() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Result<(), Limit> {
+        self.until_check = CHECK_EVERY;
+        self.budget.poll()?;
+        // A transition, with the forcing that follows it, adds at most two nodes.
+        if self.result.graph.node_count() + 2 * CHECK_EVERY >= LambdaGraph::MAX_NODES {
+            return Err(Limit::Memory);
+        }
+        let held = self.heap.memory_used().saturating_add(size_of_val(&self.stack[..]));
+        self.budget.check_memory(held.saturating_add(self.result.graph.memory_used()))
     }
 
     /// A thunk for `code`. The environment is only borrowed.
@@ -95,9 +119,10 @@ impl Machine<'_> {
     fn delay(&mut self, code: CodeId, environment: Environment) -> Thunk {
         let state = match self.program[code] {
             Code::Bound { depth, link } => {
-                return self.heap.look_up(environment, depth, link, &self.program.jumps);
+                let thunk = self.heap.look_up(environment, depth, link, &self.program.jumps);
+                return self.heap.share_thunk(thunk);
             }
-            Code::Abstraction { .. } => State::Closure(code, self.heap.share(environment), None),
+            Code::Abstraction { .. } => State::Closure(code, self.heap.share(environment)),
             _ => State::Delayed(code, self.heap.share(environment)),
         };
         self.heap.thunk(state)
@@ -111,17 +136,26 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn evaluate(&mut self, code: CodeId, environment: Environment) -> Result<Focus, Limit> {
+        // Most code is calls, and this lets them take a branch instead of a table of jumps.
+        if !matches!(self.program[code], Code::Call { .. }) {
+            cold_path();
+        }
         Ok(match self.program[code] {
             Code::Application(function, argument) => {
                 let argument = self.delay(argument, environment);
                 self.stack.push(Frame::Argument(argument));
                 Focus::Evaluate(function, environment)
             }
+            Code::Call { depth, link, argument } => {
+                let function = self.heap.look_up(environment, depth, link, &self.program.jumps);
+                self.call(function, argument, environment)?
+            }
             Code::Let { value, body, link } => {
                 Focus::Evaluate(body, self.bind(value, environment, link))
             }
             Code::Bound { depth, link } => {
                 let thunk = self.heap.look_up(environment, depth, link, &self.program.jumps);
+                self.heap.share_thunk(thunk);
                 self.heap.release(environment);
                 self.force(thunk)
             }
@@ -141,7 +175,7 @@ impl Machine<'_> {
                     }
                     Some(&Frame::Update(thunk)) => {
                         self.stack.pop();
-                        *self.heap.state(thunk) = State::Closure(code, environment, None);
+                        *self.heap.state(thunk) = State::Closure(code, environment);
                         return Ok(Focus::Force(thunk));
                     }
                     _ => {
@@ -156,6 +190,37 @@ impl Machine<'_> {
                 )
             }
         })
+    }
+
+    /// Applies a thunk, which is only borrowed. One that has its value already is not forced.
+    #[inline(always)]
+    fn call(
+        &mut self,
+        function: Thunk,
+        argument: CodeId,
+        environment: Environment,
+    ) -> Result<Focus, Limit> {
+        let state = *self.heap.state(function);
+        if let State::Neutral(node) = state {
+            self.stack.push(Frame::Function(node));
+            return Ok(Focus::Evaluate(argument, environment));
+        }
+        let argument = self.delay(argument, environment);
+        if let State::Closure(code, outer) | State::Normalized(code, outer, _) = state
+            && let Code::Abstraction { body, link } = self.program[code]
+        {
+            self.budget.step()?;
+            self.heap.share(outer);
+            self.heap.release(environment);
+            return Ok(Focus::Evaluate(
+                body,
+                self.heap.extend(outer, argument, link, &self.program.jumps),
+            ));
+        }
+        self.heap.share_thunk(function);
+        self.heap.release(environment);
+        self.stack.push(Frame::Argument(argument));
+        Ok(Focus::Force(function))
     }
 
     #[inline(always)]
@@ -174,8 +239,9 @@ impl Machine<'_> {
                 *self.heap.state(thunk) = State::Empty;
                 (Focus::Evaluate(code, environment), is_shared.then_some(Frame::Update(thunk)))
             }
-            State::Closure(code, environment, normal_form) => {
-                match (self.stack.last().copied(), normal_form) {
+            state @ (State::Closure(code, environment)
+            | State::Normalized(code, environment, _)) => {
+                match (self.stack.last().copied(), state) {
                     (Some(Frame::Update(other)), _) => {
                         self.stack.pop();
                         *self.heap.state(other) = State::Same(self.heap.share_thunk(thunk));
@@ -185,8 +251,8 @@ impl Machine<'_> {
                     (Some(Frame::Argument(_)), _) => {
                         (Focus::Evaluate(code, self.heap.share(environment)), None)
                     }
-                    (_, Some(node)) => (Focus::Return(node), None),
-                    (_, None) => (
+                    (_, State::Normalized(.., node)) => (Focus::Return(node), None),
+                    _ => (
                         Focus::Evaluate(code, self.heap.share(environment)),
                         is_shared.then_some(Frame::Remember(thunk)),
                     ),
@@ -204,6 +270,9 @@ impl Machine<'_> {
     /// Hands a node of the result to what waits for it.
     #[inline(always)]
     fn give(&mut self, mut node: NodeId, frame: Frame) -> Focus {
+        if !matches!(frame, Frame::Function(_)) {
+            cold_path();
+        }
         let thunk = match frame {
             Frame::Function(function) => {
                 return Focus::Return(self.result.add(Node::Application(function, node)));
@@ -217,8 +286,8 @@ impl Machine<'_> {
                 thunk
             }
             Frame::Remember(thunk) => {
-                if let State::Closure(.., normal_form) = self.heap.state(thunk) {
-                    *normal_form = Some(node);
+                if let State::Closure(code, environment) = *self.heap.state(thunk) {
+                    *self.heap.state(thunk) = State::Normalized(code, environment, node);
                 }
                 thunk
             }
