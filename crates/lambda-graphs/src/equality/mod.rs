@@ -122,4 +122,10 @@ impl LambdaGraph {
     pub fn compare(&self, query: &[(Root, Root)]) -> Result<SharingEquivalence<'_>, Difference> {
         Checker::new(self).compare(query)
     }
+
+    /// The bytes that the graph, its counts of parents and a query on all of it are sure to take.
+    pub(crate) fn memory_to_compare(&self) -> usize {
+        let more = size_of_val(self.parent_counts()) + self.node_count() * state::BYTES_A_NODE;
+        self.graph().memory_used().saturating_add(more)
+    }
 }

@@ -13,6 +13,7 @@ use crate::LambdaGraph;
 const DISTANT: usize = 1024;
 const BATCH: usize = 64;
 const TAG: u32 = 1 << 31;
+pub(super) const BYTES_A_NODE: usize = size_of::<Entry>();
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Entry {

@@ -31,6 +31,8 @@ impl LambdaGraph {
         if pair.compare(&query).is_ok() {
             return Ok(Ok(()));
         }
-        Ok(pair.normalize(budget)?.compare(&query).map(drop))
+        let normal = pair.normalize(budget)?;
+        budget.check_memory(normal.memory_to_compare())?;
+        Ok(normal.compare(&query).map(drop))
     }
 }

@@ -137,3 +137,14 @@ fn large_numerals_and_deep_binders_need_no_call_stack() {
         200_001
     );
 }
+
+#[test]
+fn comparing_normal_forms_counts_against_the_memory_limit() {
+    let text = format!(
+        "let {CHURCH} in mul (mul ten ten) (mul ten ten)\nlet {CHURCH} in mul ten (mul ten (mul ten ten))"
+    );
+    let graph: LambdaGraph = text.parse().unwrap();
+    let convert = |bytes| graph.convert(FIRST, Root::new(1), &mut Budget::new().with_memory(bytes));
+    assert!(graph.normalize(&mut Budget::new().with_memory(400_000)).is_ok());
+    assert_eq!((convert(400_000), convert(600_000)), (Err(Limit::Memory), Ok(Ok(()))));
+}
