@@ -4,6 +4,7 @@ mod baselines;
 mod shapes;
 
 use std::alloc::System;
+use std::time::Instant;
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use osier_graph_core::Budget;
@@ -19,12 +20,33 @@ static ALLOCATOR: PeakMemAlloc<System> = PeakMemAlloc::system();
 
 const QUERY: [(Root, Root); 1] = [(Root::new(0), Root::new(1))];
 
-/// Prints the most memory that the first query on a graph holds at once.
-fn report_memory(name: &str, graph: &LambdaGraph) {
+/// How many times as long `ours` takes as `theirs`, in the median. The two take turns, so that a machine
+/// whose speed varies slows both alike.
+fn ratio(ours: impl Fn() -> bool, theirs: impl Fn() -> bool) -> f64 {
+    let seconds = |method: &dyn Fn() -> bool| {
+        let start = Instant::now();
+        assert!(method());
+        start.elapsed().as_secs_f64()
+    };
+    let (start, mut ratios) = (Instant::now(), Vec::new());
+    while ratios.len() < 3 || start.elapsed().as_secs() < 2 {
+        ratios.push(seconds(&ours) / seconds(&theirs));
+    }
+    ratios.sort_by(f64::total_cmp);
+    ratios[ratios.len() / 2]
+}
+
+/// Prints the most memory that the first query on a graph holds at once, and the ratios of the times.
+fn report(shape: &str, graph: &LambdaGraph, levels: &[u32]) {
+    let (nodes, ours) = (graph.node_count(), || graph.compare(&QUERY).is_ok());
     ALLOCATOR.reset_peak_memory();
-    assert!(graph.compare(&QUERY).is_ok());
-    let bytes = ALLOCATOR.get_peak_memory() as f64 / graph.node_count() as f64;
-    eprintln!("{name}: {bytes:.1} bytes a node at the peak");
+    assert!(ours());
+    let bytes = ALLOCATOR.get_peak_memory() as f64 / nodes as f64;
+    eprintln!(
+        "\n{shape}, {nodes} nodes: {bytes:.1} bytes a node, {:.2} × union-find, {:.2} × hash-consing",
+        ratio(ours, || by_union_find(graph)),
+        ratio(ours, || by_hash_consing(graph, levels)),
+    );
 }
 
 fn equality(criterion: &mut Criterion) {
@@ -34,8 +56,9 @@ fn equality(criterion: &mut Criterion) {
             // Made only if a benchmark that needs it is run.
             let input = std::cell::LazyCell::new(|| {
                 let graph = pair(shape, nodes);
-                report_memory(&format!("{shape}/{nodes}"), &graph);
-                (levels(&graph), graph)
+                let levels = levels(&graph);
+                report(shape, &graph, &levels);
+                (levels, graph)
             });
             let id = |method| BenchmarkId::new(format!("{shape}/{method}"), nodes);
             group.throughput(Throughput::Elements(nodes as u64));

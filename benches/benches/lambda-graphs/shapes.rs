@@ -69,8 +69,9 @@ pub(crate) fn pair(shape: &str, nodes: usize) -> LambdaGraph {
         let top = match shape {
             "tree" | "parsed" => {
                 let share_variables = shape == "parsed";
-                Tree { graph: &mut graph, dice, share_variables, binders: Vec::new() }
-                    .grow(nodes / 2)
+                // Sharing the variables leaves about two thirds of the nodes.
+                let size = if share_variables { nodes * 3 / 4 } else { nodes / 2 };
+                Tree { graph: &mut graph, dice, share_variables, binders: Vec::new() }.grow(size)
             }
             "uneven" => doubled(&mut graph, &mut dice, nodes / 2, &mut choices),
             _ => chain(&mut graph, &mut dice, nodes / 2, shape == "shared"),
