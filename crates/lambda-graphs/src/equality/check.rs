@@ -11,7 +11,11 @@
 use osier_graph_core::{NodeId, NodeSet};
 
 use super::state::{Canonics, State};
+use crate::graph::Nodes;
 use crate::{LambdaGraph, Node};
+
+/// So many nodes stay in the cache without being fetched.
+const CACHED_NODES: usize = 1 << 17;
 
 /// A node of a class, with the number of its parents that are still to be visited.
 #[derive(Clone, Copy)]
@@ -23,6 +27,7 @@ struct Member {
 /// A call of `BuildEquivalenceClass`. Its members start at `first`, and its queue at `next`.
 #[derive(Clone, Copy)]
 struct Build {
+    canonic: NodeId,
     first: u32,
     next: u32,
 }
@@ -35,8 +40,6 @@ struct Check<'g> {
     /// The calls that wait for the class of a parent, and their canonics.
     waiting: Vec<Build>,
     unfinished: NodeSet,
-    /// Children of classes of two that are still to be connected.
-    pairs: Vec<(NodeId, NodeId)>,
 }
 
 /// The spreading of the query (Definition 15), if it is a sharing equivalence.
@@ -48,14 +51,13 @@ pub(super) fn spread(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<
         members: Vec::new(),
         waiting: Vec::new(),
         unfinished: NodeSet::new(),
-        pairs: Vec::new(),
     };
     // Any order is right. From the top down, a parent is seldom found without a class.
-    let mut rest = graph.node_count();
+    let (mut rest, mut pairs) = (graph.node_count(), Vec::new());
     while let Some(node) = check.state.canonics.last_unset(rest) {
         match check.state.partner(node) {
-            Some(other) => check.build_pairs(node, other)?,
-            None => check.build_classes(node)?,
+            Some(other) => build_pairs(&graph.nodes, &mut check.state, &mut pairs, node, other)?,
+            None => check.build_classes(&graph.nodes, node)?,
         }
         rest = node.index();
     }
@@ -75,35 +77,34 @@ impl Check<'_> {
     fn start(&mut self, canonic: NodeId) -> Build {
         let first = self.members.len() as u32;
         self.enqueue(canonic, canonic);
-        Build { first, next: first }
-    }
-
-    #[inline(always)]
-    fn canonic(&self, build: Build) -> NodeId {
-        self.members[build.first as usize].node
+        Build { canonic, first, next: first }
     }
 
     /// `BuildEquivalenceClass`, with its recursion on `self.waiting`.
     #[inline(never)]
-    fn build_classes(&mut self, canonic: NodeId) -> Option<()> {
+    fn build_classes(&mut self, nodes: &Nodes, canonic: NodeId) -> Option<()> {
         let mut build = self.start(canonic);
         loop {
             while let Some(&member) = self.members.get(build.next as usize) {
                 if member.parents_left > 0 {
                     build = self.visit_parent(build)?;
                 } else {
-                    self.add_neighbours(member.node, self.canonic(build))?;
+                    if nodes.graph.node_count() > CACHED_NODES {
+                        self.state.look_ahead(nodes, member.node);
+                    }
+                    self.add_neighbours(member.node, build.canonic)?;
                     build.next += 1;
                 }
             }
-            if self.propagate(build)? {
-                build.next = build.first;
+            if self.propagate(nodes, build)? {
+                (build.canonic, build.next) =
+                    (self.members[build.first as usize].node, build.first);
                 continue;
             }
             self.members.truncate(build.first as usize);
             let Some(below) = self.waiting.pop() else { return Some(()) };
             self.state.catch_up();
-            self.unfinished.remove(self.canonic(below));
+            self.unfinished.remove(below.canonic);
             build = below;
         }
     }
@@ -112,7 +113,7 @@ impl Check<'_> {
     /// equal to a part of itself.
     #[cold]
     fn visit_parent(&mut self, build: Build) -> Option<Build> {
-        let (canonic, member) = (self.canonic(build), &mut self.members[build.next as usize]);
+        let (canonic, member) = (build.canonic, &mut self.members[build.next as usize]);
         member.parents_left -= 1;
         let parent = self.graph.parents(member.node)[member.parents_left as usize];
         let Some(class) = self.state.canonics.get(parent) else {
@@ -125,14 +126,19 @@ impl Check<'_> {
 
     #[inline(always)]
     fn add_neighbours(&mut self, member: NodeId, canonic: NodeId) -> Option<()> {
-        self.state.look_ahead(self.graph, member);
         let mut neighbours = self.state.neighbours(member);
         while let Some(neighbour) = self.state.pop(&mut neighbours) {
-            match self.state.canonics.get(neighbour) {
-                None => self.enqueue(neighbour, canonic),
-                Some(class) if class == canonic => {}
-                Some(_) => return None,
-            }
+            self.add_neighbour(neighbour, canonic)?;
+        }
+        self.add_neighbour(neighbours.last_or(member), canonic)
+    }
+
+    #[inline(always)]
+    fn add_neighbour(&mut self, neighbour: NodeId, canonic: NodeId) -> Option<()> {
+        match self.state.canonics.get(neighbour) {
+            None => self.enqueue(neighbour, canonic),
+            Some(class) if class == canonic => {}
+            Some(_) => return None,
         }
         Some(())
     }
@@ -140,13 +146,13 @@ impl Check<'_> {
     /// Checks that a finished class is homogeneous, and connects its children. Says whether its members have
     /// been replaced by their last children, as the start of a new class.
     #[inline(always)]
-    fn propagate(&mut self, build: Build) -> Option<bool> {
-        let (graph, canonic, state) = (self.graph, self.canonic(build), &mut self.state);
+    fn propagate(&mut self, nodes: &Nodes, build: Build) -> Option<bool> {
+        let (canonic, state) = (build.canonic, &mut self.state);
         let class = &mut self.members[build.first as usize..];
-        match graph.node(class.last()?.node) {
+        match nodes.get(class.last()?.node) {
             Node::Application(mut before, _) => {
                 for member in class.iter_mut() {
-                    let Node::Application(function, argument) = graph.node(member.node) else {
+                    let Node::Application(function, argument) = nodes.get(member.node) else {
                         return None;
                     };
                     state.connect(state.is_distant(member.node, function), function, before);
@@ -155,13 +161,13 @@ impl Check<'_> {
             }
             Node::Abstraction(_) => {
                 for member in class.iter_mut() {
-                    let Node::Abstraction(body) = graph.node(member.node) else { return None };
+                    let Node::Abstraction(body) = nodes.get(member.node) else { return None };
                     member.node = body;
                 }
             }
             variable => {
                 let agrees = |member: &Member| {
-                    variables_agree(variable, graph.node(member.node), &state.canonics)
+                    variables_agree(variable, nodes.get(member.node), &state.canonics)
                 };
                 return class.iter().all(agrees).then_some(false);
             }
@@ -182,41 +188,44 @@ impl Check<'_> {
         }
         Some(descends)
     }
+}
 
-    /// Builds a class of two, and those below it for as long as they are classes of two. Most are, where the
-    /// terms are shared alike, and they need no queue.
-    #[inline(always)]
-    fn build_pairs(&mut self, mut a: NodeId, mut b: NodeId) -> Option<()> {
-        let (graph, state) = (self.graph, &mut self.state);
-        loop {
-            state.canonics.set(a, a);
-            state.canonics.set(b, a);
-            let mut next = match graph.node(a) {
-                Node::Application(function, argument) => {
-                    let Node::Application(other_function, other_argument) = graph.node(b) else {
-                        return None;
-                    };
-                    if let Some(pair) = state.unless_distant(a, (function, other_function)) {
-                        self.pairs.push(pair);
-                    }
-                    state.unless_distant(a, (argument, other_argument))
-                }
-                Node::Abstraction(body) => {
-                    let Node::Abstraction(other) = graph.node(b) else { return None };
-                    state.unless_distant(a, (body, other))
-                }
-                variable if variables_agree(variable, graph.node(b), &state.canonics) => None,
-                _ => return None,
-            };
-            (a, b) = loop {
-                let Some((a, b)) = next.take().or_else(|| self.pairs.pop()) else {
-                    return Some(());
+/// Builds a class of two, and those below it for as long as they are classes of two. Most are, where the
+/// terms are shared alike, and they need no queue.
+#[inline(never)]
+fn build_pairs(
+    nodes: &Nodes,
+    state: &mut State,
+    pairs: &mut Vec<(NodeId, NodeId)>,
+    mut a: NodeId,
+    mut b: NodeId,
+) -> Option<()> {
+    loop {
+        let mut next = match nodes.get(a) {
+            Node::Application(function, argument) => {
+                let Node::Application(other_function, other_argument) = nodes.get(b) else {
+                    return None;
                 };
-                if state.close_pair(a, b) {
-                    break (a, b);
+                if let Some(pair) = state.unless_distant(a, (function, other_function)) {
+                    pairs.push(pair);
                 }
+                state.unless_distant(a, (argument, other_argument))
+            }
+            Node::Abstraction(body) => {
+                let Node::Abstraction(other) = nodes.get(b) else { return None };
+                state.unless_distant(a, (body, other))
+            }
+            variable if variables_agree(variable, nodes.get(b), &state.canonics) => None,
+            _ => return None,
+        };
+        (a, b) = loop {
+            let Some((a, b)) = next.take().or_else(|| pairs.pop()) else {
+                return Some(());
             };
-        }
+            if state.close_pair(a, b) {
+                break (a, b);
+            }
+        };
     }
 }
 

@@ -4,10 +4,13 @@
 //! A shared node lies far from its parents, and misses the cache. So an edge for a distant node is put off
 //! while the node is fetched.
 
+use std::hint::{cold_path, select_unpredictable};
+
 use osier_graph_core::NodeId;
 use prefetch_index::prefetch_index;
 
 use crate::LambdaGraph;
+use crate::graph::Nodes;
 
 /// A child is distant if so many nodes lie between it and its parent, or a quarter of a small graph.
 const DISTANT: usize = 1024;
@@ -40,6 +43,14 @@ impl Neighbours {
         Self(node.index() as u32 + 1)
     }
 
+    /// The node of a list that has at most one, or else `default`. It takes no branch.
+    #[inline(always)]
+    pub(super) fn last_or(self, default: NodeId) -> NodeId {
+        NodeId::new(
+            select_unpredictable(self == Self::NONE, Self::only(default), self).0 as usize - 1,
+        )
+    }
+
     /// 0 if the list is empty or holds only `node`. Which of the two it is would be a toss-up for a branch.
     #[inline(always)]
     fn others_than(self, node: NodeId) -> u32 {
@@ -51,19 +62,32 @@ impl Entry {
     /// Takes an edge that `node` was owed. Loops, and repeats of an only edge, are not kept.
     #[inline(always)]
     fn add_edge(&mut self, node: NodeId, neighbour: NodeId, cells: &mut Vec<Cell>) {
-        use std::hint::{cold_path, select_unpredictable};
         if self.canonic < TAG {
             self.canonic -= 1;
         } else {
             cold_path();
         }
-        let (old, is_loop) = (self.neighbours, node == neighbour);
-        if select_unpredictable(is_loop, 0, old.others_than(neighbour)) == 0 {
-            self.neighbours = select_unpredictable(is_loop, old, Neighbours::only(neighbour));
+        // As in `others_than`, the least of two numbers spares a branch that could not be foreseen.
+        let (old, gap) = (self.neighbours, (node.index() ^ neighbour.index()) as u32);
+        if old.others_than(neighbour).min(gap) == 0 {
+            self.neighbours = select_unpredictable(gap == 0, old, Neighbours::only(neighbour));
         } else {
             self.neighbours = Neighbours(cells.len() as u32 | TAG);
             cells.push(Cell { first: neighbour, rest: old });
         }
+    }
+}
+
+/// [`Entry::add_edge`] in both directions, for nodes without a canonic.
+#[inline(always)]
+fn connect_both(entries: &mut [Entry], a: NodeId, b: NodeId, cells: &mut Vec<Cell>) {
+    let (first, second) = (entries[a.index()], entries[b.index()]);
+    if a != b && first.neighbours.others_than(b) | second.neighbours.others_than(a) == 0 {
+        entries[a.index()] = Entry { canonic: first.canonic - 1, neighbours: Neighbours::only(b) };
+        entries[b.index()] = Entry { canonic: second.canonic - 1, neighbours: Neighbours::only(a) };
+    } else {
+        entries[a.index()].add_edge(a, b, cells);
+        entries[b.index()].add_edge(b, a, cells);
     }
 }
 
@@ -103,12 +127,34 @@ impl Canonics {
     }
 }
 
+struct Batch {
+    edges: [(NodeId, NodeId); BATCH],
+    length: usize,
+}
+
+impl Batch {
+    const EMPTY: Self = Self { edges: [(NodeId::new(0), NodeId::new(0)); BATCH], length: 0 };
+
+    /// Says whether the batch is now full.
+    #[inline(always)]
+    fn push(&mut self, edge: (NodeId, NodeId)) -> bool {
+        self.edges[self.length % BATCH] = edge;
+        self.length += 1;
+        self.length == BATCH
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> &[(NodeId, NodeId)] {
+        &self.edges[..std::mem::take(&mut self.length)]
+    }
+}
+
 pub(super) struct State {
     pub(super) canonics: Canonics,
     cells: Vec<Cell>,
-    /// The first `batched` are edges that have been put off. They count as owed.
-    batch: [(NodeId, NodeId); BATCH],
-    batched: usize,
+    /// Edges that have been put off, in one direction and in both. They count as owed.
+    one_way: Batch,
+    two_way: Batch,
     distant: usize,
 }
 
@@ -119,8 +165,8 @@ impl State {
         let mut state = Self {
             canonics: Canonics(graph.parent_counts().iter().map(entry).collect()),
             cells: Vec::new(),
-            batch: [(NodeId::new(0), NodeId::new(0)); BATCH],
-            batched: 0,
+            one_way: Batch::EMPTY,
+            two_way: Batch::EMPTY,
             distant: DISTANT.min(graph.node_count() / 4),
         };
         for (node, neighbour) in query.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
@@ -139,7 +185,10 @@ impl State {
     #[inline(always)]
     pub(super) fn connect(&mut self, is_distant: bool, node: NodeId, neighbour: NodeId) {
         if is_distant {
-            self.put_off([(node, neighbour)]);
+            prefetch_index(&self.canonics.0, node.index());
+            if self.one_way.push((node, neighbour)) {
+                self.catch_up();
+            }
         } else {
             self.add_edge(node, neighbour);
         }
@@ -153,7 +202,11 @@ impl State {
         (a, b): (NodeId, NodeId),
     ) -> Option<(NodeId, NodeId)> {
         if self.is_distant(parent, a) {
-            self.put_off([(a, b), (b, a)]);
+            prefetch_index(&self.canonics.0, a.index());
+            prefetch_index(&self.canonics.0, b.index());
+            if self.two_way.push((a, b)) {
+                self.catch_up();
+            }
             return None;
         }
         Some((a, b))
@@ -168,9 +221,11 @@ impl State {
             (canonic ^ 1) | neighbours.others_than(other)
         };
         let is_class = obstacles(a, b) | obstacles(b, a) == 0;
-        if !is_class {
-            self.add_edge(a, b);
-            self.add_edge(b, a);
+        if is_class {
+            self.canonics.set(a, a);
+            self.canonics.set(b, a);
+        } else {
+            connect_both(&mut self.canonics.0, a, b, &mut self.cells);
         }
         is_class
     }
@@ -180,22 +235,15 @@ impl State {
         self.canonics.0[node.index()].add_edge(node, neighbour, &mut self.cells);
     }
 
-    #[inline(always)]
-    fn put_off<const N: usize>(&mut self, edges: [(NodeId, NodeId); N]) {
-        if self.batched > BATCH - N {
-            self.catch_up();
-        }
-        self.batch[self.batched..][..N].copy_from_slice(&edges);
-        self.batched += N;
-        edges.iter().for_each(|(node, _)| prefetch_index(&self.canonics.0, node.index()));
-    }
-
     /// Makes the edges that have been put off.
     #[inline(never)]
     pub(super) fn catch_up(&mut self) {
         let entries = &mut self.canonics.0[..];
-        for &(node, neighbour) in &self.batch[..std::mem::take(&mut self.batched)] {
+        for &(node, neighbour) in self.one_way.take() {
             entries[node.index()].add_edge(node, neighbour, &mut self.cells);
+        }
+        for &(a, b) in self.two_way.take() {
+            connect_both(entries, a, b, &mut self.cells);
         }
     }
 
@@ -222,7 +270,11 @@ impl State {
         };
         let other = NodeId::new(only as usize - 1);
         let alone = Entry { canonic: 0, neighbours: Neighbours::only(node) };
-        (self.canonics.0[other.index()] == alone).then_some(other)
+        (self.canonics.0[other.index()] == alone).then(|| {
+            self.canonics.set(node, node);
+            self.canonics.set(other, node);
+            other
+        })
     }
 
     #[inline(always)]
@@ -230,15 +282,10 @@ impl State {
         self.canonics.0[node.index()].neighbours
     }
 
-    /// Takes the first node off a list.
+    /// Takes the first node off a list that has several.
     #[inline(always)]
     pub(super) fn pop(&self, list: &mut Neighbours) -> Option<NodeId> {
-        let Cell { first, rest } = match list.0.checked_sub(TAG) {
-            Some(cell) => self.cells[cell as usize],
-            None => {
-                Cell { first: NodeId::new(list.0.checked_sub(1)? as usize), rest: Neighbours::NONE }
-            }
-        };
+        let Cell { first, rest } = self.cells[list.0.checked_sub(TAG)? as usize];
         *list = rest;
         Some(first)
     }
@@ -246,9 +293,9 @@ impl State {
     /// Fetches what is known of the nodes a little below `node`, which are likely to be next. An entry is
     /// fetched before the list that it leads to.
     #[inline(always)]
-    pub(super) fn look_ahead(&self, graph: &LambdaGraph, node: NodeId) {
+    pub(super) fn look_ahead(&self, nodes: &Nodes, node: NodeId) {
         let below = |distance| node.index().saturating_sub(distance);
-        graph.graph().prefetch(NodeId::new(below(32)));
+        nodes.graph.prefetch(NodeId::new(below(32)));
         prefetch_index(&self.canonics.0, below(32));
         let list = self.canonics.0[below(8)].neighbours;
         prefetch_index(&self.cells, list.0.saturating_sub(TAG) as usize);
