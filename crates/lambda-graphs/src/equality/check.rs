@@ -55,7 +55,7 @@ pub(super) fn spread(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Option<
     // Any order is right. From the top down, a parent is seldom found without a class.
     let (mut rest, mut pairs) = (graph.node_count(), Vec::new());
     while let Some(node) = check.state.canonics.last_unset(rest) {
-        match check.state.partner(node) {
+        match check.state.start_pair(node) {
             Some(other) => build_pairs(&graph.nodes, &mut check.state, &mut pairs, node, other)?,
             None => check.build_classes(&graph.nodes, node)?,
         }
@@ -89,16 +89,20 @@ impl Check<'_> {
                 if member.parents_left > 0 {
                     build = self.visit_parent(build)?;
                 } else {
-                    if nodes.graph.node_count() > CACHED_NODES {
-                        self.state.look_ahead(nodes, member.node);
-                    }
                     self.add_neighbours(member.node, build.canonic)?;
                     build.next += 1;
                 }
             }
             if self.propagate(nodes, build)? {
-                (build.canonic, build.next) =
-                    (self.members[build.first as usize].node, build.first);
+                let class = &self.members[build.first as usize..];
+                if nodes.graph.node_count() > CACHED_NODES {
+                    class.iter().for_each(|member| self.state.look_ahead(nodes, member.node));
+                }
+                build.canonic = class[0].node;
+                let settled = class
+                    .iter()
+                    .take_while(|member| self.state.leads_only_to(member.node, build.canonic));
+                build.next = build.first + settled.count() as u32;
                 continue;
             }
             self.members.truncate(build.first as usize);
@@ -130,7 +134,7 @@ impl Check<'_> {
         while let Some(neighbour) = self.state.pop(&mut neighbours) {
             self.add_neighbour(neighbour, canonic)?;
         }
-        self.add_neighbour(neighbours.last_or(member), canonic)
+        self.add_neighbour(neighbours.only_or(member), canonic)
     }
 
     #[inline(always)]
@@ -176,17 +180,13 @@ impl Check<'_> {
         let children = || class.iter().map(|member| member.node);
         let are_distant = state.is_distant(canonic, first);
         // While a call waits, only classes above it may be started, since meeting it must prove a cycle.
-        let descends = self.waiting.is_empty()
-            && !are_distant
-            && children().all(|child| state.lacks_one_edge(child));
-        for child in children() {
-            if descends {
-                state.canonics.set(child, first);
-            } else {
-                state.connect(are_distant, child, std::mem::replace(&mut before, child));
-            }
+        if self.waiting.is_empty() && !are_distant && state.canonics.claim(children(), first) {
+            return Some(true);
         }
-        Some(descends)
+        for child in children() {
+            state.connect(are_distant, child, std::mem::replace(&mut before, child));
+        }
+        Some(false)
     }
 }
 

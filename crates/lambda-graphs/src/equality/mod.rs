@@ -5,6 +5,7 @@
 
 mod check;
 mod difference;
+mod entry;
 mod parents;
 mod state;
 
@@ -125,7 +126,8 @@ impl LambdaGraph {
 
     /// The bytes that the graph, its counts of parents and a query on all of it are sure to take.
     pub(crate) fn memory_to_compare(&self) -> usize {
-        let more = size_of_val(self.parent_counts()) + self.node_count() * state::BYTES_A_NODE;
+        let more =
+            size_of_val(self.parent_counts()) + self.node_count() * size_of::<entry::Entry>();
         self.graph().memory_used().saturating_add(more)
     }
 }

@@ -1,95 +1,18 @@
-//! What the check knows of each node, in eight bytes: its canonic, its query edges, and how many edges its
-//! parents still owe it.
+//! The canonics and query edges of all the nodes.
 //!
 //! A shared node lies far from its parents, and misses the cache. So an edge for a distant node is put off
-//! while the node is fetched.
-
-use std::hint::{cold_path, select_unpredictable};
+//! while the node is fetched. Until it is made, it counts as owed.
 
 use osier_graph_core::NodeId;
 use prefetch_index::prefetch_index;
 
+use super::entry::{Cell, Entry, Neighbours};
 use crate::LambdaGraph;
 use crate::graph::Nodes;
 
 /// A child is distant if so many nodes lie between it and its parent, or a quarter of a small graph.
 const DISTANT: usize = 1024;
 const BATCH: usize = 64;
-const TAG: u32 = 1 << 31;
-pub(super) const BYTES_A_NODE: usize = size_of::<Entry>();
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Entry {
-    /// The canonic, with [`TAG`]; or until there is one, the number of edges that are owed.
-    canonic: u32,
-    neighbours: Neighbours,
-}
-
-/// A list of nodes: its first cell, with [`TAG`]; or one more than its only node; or 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Neighbours(u32);
-
-#[derive(Clone, Copy)]
-struct Cell {
-    first: NodeId,
-    rest: Neighbours,
-}
-
-impl Neighbours {
-    const NONE: Self = Self(0);
-
-    #[inline(always)]
-    fn only(node: NodeId) -> Self {
-        Self(node.index() as u32 + 1)
-    }
-
-    /// The node of a list that has at most one, or else `default`. It takes no branch.
-    #[inline(always)]
-    pub(super) fn last_or(self, default: NodeId) -> NodeId {
-        NodeId::new(
-            select_unpredictable(self == Self::NONE, Self::only(default), self).0 as usize - 1,
-        )
-    }
-
-    /// 0 if the list is empty or holds only `node`. Which of the two it is would be a toss-up for a branch.
-    #[inline(always)]
-    fn others_than(self, node: NodeId) -> u32 {
-        self.0.min(self.0 ^ Self::only(node).0)
-    }
-}
-
-impl Entry {
-    /// Takes an edge that `node` was owed. Loops, and repeats of an only edge, are not kept.
-    #[inline(always)]
-    fn add_edge(&mut self, node: NodeId, neighbour: NodeId, cells: &mut Vec<Cell>) {
-        if self.canonic < TAG {
-            self.canonic -= 1;
-        } else {
-            cold_path();
-        }
-        // As in `others_than`, the least of two numbers spares a branch that could not be foreseen.
-        let (old, gap) = (self.neighbours, (node.index() ^ neighbour.index()) as u32);
-        if old.others_than(neighbour).min(gap) == 0 {
-            self.neighbours = select_unpredictable(gap == 0, old, Neighbours::only(neighbour));
-        } else {
-            self.neighbours = Neighbours(cells.len() as u32 | TAG);
-            cells.push(Cell { first: neighbour, rest: old });
-        }
-    }
-}
-
-/// [`Entry::add_edge`] in both directions, for nodes without a canonic.
-#[inline(always)]
-fn connect_both(entries: &mut [Entry], a: NodeId, b: NodeId, cells: &mut Vec<Cell>) {
-    let (first, second) = (entries[a.index()], entries[b.index()]);
-    if a != b && first.neighbours.others_than(b) | second.neighbours.others_than(a) == 0 {
-        entries[a.index()] = Entry { canonic: first.canonic - 1, neighbours: Neighbours::only(b) };
-        entries[b.index()] = Entry { canonic: second.canonic - 1, neighbours: Neighbours::only(a) };
-    } else {
-        entries[a.index()].add_edge(a, b, cells);
-        entries[b.index()].add_edge(b, a, cells);
-    }
-}
 
 /// The canonic of each node that has one.
 #[derive(Debug)]
@@ -98,7 +21,7 @@ pub(super) struct Canonics(Vec<Entry>);
 impl Canonics {
     #[inline(always)]
     pub(super) fn get(&self, node: NodeId) -> Option<NodeId> {
-        self.0[node.index()].canonic.checked_sub(TAG).map(|index| NodeId::new(index as usize))
+        self.0[node.index()].canonic()
     }
 
     #[inline(always)]
@@ -108,25 +31,46 @@ impl Canonics {
 
     #[inline(always)]
     pub(super) fn set(&mut self, node: NodeId, canonic: NodeId) {
-        self.0[node.index()].canonic = canonic.index() as u32 | TAG;
+        self.0[node.index()].set_canonic(canonic);
+    }
+
+    /// Gives all the nodes a canonic if each is owed just one edge, and otherwise none of them.
+    #[inline(always)]
+    pub(super) fn claim(
+        &mut self,
+        nodes: impl Iterator<Item = NodeId> + Clone,
+        canonic: NodeId,
+    ) -> bool {
+        let entries = &mut self.0[..];
+        for (claimed, node) in nodes.clone().enumerate() {
+            if entries[node.index()].owed() != 1 {
+                for node in nodes.take(claimed) {
+                    entries[node.index()] = Entry::new(1, entries[node.index()].neighbours);
+                }
+                return false;
+            }
+            entries[node.index()].set_canonic(canonic);
+        }
+        true
     }
 
     /// The last node without a canonic among the first `count`.
     #[inline(always)]
     pub(super) fn last_unset(&self, count: usize) -> Option<NodeId> {
         let mut rest = &self.0[..count];
-        if rest.last()?.canonic >= TAG {
+        if rest.last()?.canonic().is_some() {
             // Sixteen at a time, since long stretches have been reached from above.
             while let Some((before, last)) = rest.split_last_chunk::<16>()
-                && last.iter().fold(TAG, |all, entry| all & entry.canonic) != 0
+                && Entry::all_have_canonics(last)
             {
                 rest = before;
             }
         }
-        rest.iter().rposition(|entry| entry.canonic < TAG).map(NodeId::new)
+        rest.iter().rposition(|entry| entry.canonic().is_none()).map(NodeId::new)
     }
 }
 
+/// Edges that have been put off.
 struct Batch {
     edges: [(NodeId, NodeId); BATCH],
     length: usize,
@@ -152,8 +96,8 @@ impl Batch {
 pub(super) struct State {
     pub(super) canonics: Canonics,
     cells: Vec<Cell>,
-    /// Edges that have been put off, in one direction and in both. They count as owed.
     one_way: Batch,
+    /// Only for nodes without a canonic.
     two_way: Batch,
     distant: usize,
 }
@@ -161,19 +105,21 @@ pub(super) struct State {
 impl State {
     /// No canonics, and only the edges of the query.
     pub(super) fn new(graph: &LambdaGraph, query: &[(NodeId, NodeId)]) -> Self {
-        let entry = |&parents| Entry { canonic: parents, neighbours: Neighbours::NONE };
-        let mut state = Self {
-            canonics: Canonics(graph.parent_counts().iter().map(entry).collect()),
-            cells: Vec::new(),
+        let entry = |&parents| Entry::new(parents, Neighbours::NONE);
+        let (mut entries, mut cells) =
+            (Vec::from_iter(graph.parent_counts().iter().map(entry)), Vec::new());
+        for (node, neighbour) in query.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
+            let entry = entries[node.index()];
+            entries[node.index()] = Entry::new(entry.owed() + 1, entry.neighbours);
+            add_edge(&mut entries, &mut cells, node, neighbour);
+        }
+        Self {
+            canonics: Canonics(entries),
+            cells,
             one_way: Batch::EMPTY,
             two_way: Batch::EMPTY,
             distant: DISTANT.min(graph.node_count() / 4),
-        };
-        for (node, neighbour) in query.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
-            state.canonics.0[node.index()].canonic += 1;
-            state.add_edge(node, neighbour);
         }
-        state
     }
 
     #[inline(always)]
@@ -184,13 +130,12 @@ impl State {
     /// Gives `node` the edge that a parent owes it.
     #[inline(always)]
     pub(super) fn connect(&mut self, is_distant: bool, node: NodeId, neighbour: NodeId) {
-        if is_distant {
-            prefetch_index(&self.canonics.0, node.index());
-            if self.one_way.push((node, neighbour)) {
-                self.catch_up();
-            }
-        } else {
-            self.add_edge(node, neighbour);
+        if !is_distant {
+            return add_edge(&mut self.canonics.0, &mut self.cells, node, neighbour);
+        }
+        prefetch_index(&self.canonics.0, node.index());
+        if self.one_way.push((node, neighbour)) {
+            self.catch_up();
         }
     }
 
@@ -201,80 +146,70 @@ impl State {
         parent: NodeId,
         (a, b): (NodeId, NodeId),
     ) -> Option<(NodeId, NodeId)> {
-        if self.is_distant(parent, a) {
-            prefetch_index(&self.canonics.0, a.index());
-            prefetch_index(&self.canonics.0, b.index());
-            if self.two_way.push((a, b)) {
-                self.catch_up();
-            }
-            return None;
+        if !self.is_distant(parent, a) {
+            return Some((a, b));
         }
-        Some((a, b))
+        prefetch_index(&self.canonics.0, a.index());
+        prefetch_index(&self.canonics.0, b.index());
+        if self.two_way.push((a, b)) {
+            self.catch_up();
+        }
+        None
     }
 
-    /// Says whether two children of a class of two are a class too, because they have no other neighbours and
-    /// are owed none. If not, connects them.
+    /// Makes two children of a class of two a class themselves, and says so, if they have no other neighbours
+    /// and are owed none. Otherwise connects them.
     #[inline(always)]
     pub(super) fn close_pair(&mut self, a: NodeId, b: NodeId) -> bool {
-        let obstacles = |node: NodeId, other: NodeId| {
-            let Entry { canonic, neighbours } = self.canonics.0[node.index()];
-            (canonic ^ 1) | neighbours.others_than(other)
-        };
-        let is_class = obstacles(a, b) | obstacles(b, a) == 0;
+        let pair = [a, b].map(|node| self.canonics.0[node.index()]);
+        let is_class =
+            (pair[0].owed() == 1) & (pair[1].owed() == 1) & Entry::are_alone(pair, [a, b]);
         if is_class {
             self.canonics.set(a, a);
             self.canonics.set(b, a);
         } else {
-            connect_both(&mut self.canonics.0, a, b, &mut self.cells);
+            add_edges(&mut self.canonics.0, &mut self.cells, a, b);
         }
         is_class
     }
 
+    /// Makes `node` and its only neighbour a class, and gives that, if both are ready and have only each other.
     #[inline(always)]
-    fn add_edge(&mut self, node: NodeId, neighbour: NodeId) {
-        self.canonics.0[node.index()].add_edge(node, neighbour, &mut self.cells);
+    pub(super) fn start_pair(&mut self, node: NodeId) -> Option<NodeId> {
+        let (is_ready, list) = (self.is_ready(node), self.neighbours(node));
+        let other = (is_ready && list.cell().is_none()).then(|| list.only_or(node))?;
+        (self.canonics.0[other.index()] == Entry::new(0, Neighbours::only(node))).then(|| {
+            self.canonics.set(node, node);
+            self.canonics.set(other, node);
+            other
+        })
     }
 
     /// Makes the edges that have been put off.
     #[inline(never)]
     pub(super) fn catch_up(&mut self) {
-        let entries = &mut self.canonics.0[..];
-        for &(node, neighbour) in self.one_way.take() {
-            entries[node.index()].add_edge(node, neighbour, &mut self.cells);
+        let (entries, edges) = (&mut self.canonics.0[..], self.one_way.take());
+        // Every edge writes a cell, and the next overwrites it if it is not needed. That spares a branch.
+        let mut used = self.cells.len();
+        self.cells
+            .resize(used + edges.len(), Cell { first: NodeId::new(0), rest: Neighbours::NONE });
+        let cells = &mut self.cells[..];
+        for &(node, neighbour) in edges {
+            let (cell, is_needed) = entries[node.index()].add_edge(node, neighbour, used);
+            cells[used] = cell;
+            used += usize::from(is_needed);
         }
-        for &(a, b) in self.two_way.take() {
-            connect_both(entries, a, b, &mut self.cells);
-        }
-    }
-
-    /// Whether a node without a canonic is owed just one edge.
-    #[inline(always)]
-    pub(super) fn lacks_one_edge(&self, node: NodeId) -> bool {
-        self.canonics.0[node.index()].canonic == 1
+        self.cells.truncate(used);
+        self.two_way.take().iter().for_each(|&(a, b)| add_edges(entries, &mut self.cells, a, b));
     }
 
     /// Whether a node without a canonic has all its edges.
     #[inline(always)]
     pub(super) fn is_ready(&mut self, node: NodeId) -> bool {
-        if self.canonics.0[node.index()].canonic != 0 {
+        if self.canonics.0[node.index()].owed() != 0 {
             self.catch_up();
         }
-        self.canonics.0[node.index()].canonic == 0
-    }
-
-    /// The node that forms a class of two with `node`, if both are ready and have only each other.
-    #[inline(always)]
-    pub(super) fn partner(&mut self, node: NodeId) -> Option<NodeId> {
-        let (true, Neighbours(only @ 1..TAG)) = (self.is_ready(node), self.neighbours(node)) else {
-            return None;
-        };
-        let other = NodeId::new(only as usize - 1);
-        let alone = Entry { canonic: 0, neighbours: Neighbours::only(node) };
-        (self.canonics.0[other.index()] == alone).then(|| {
-            self.canonics.set(node, node);
-            self.canonics.set(other, node);
-            other
-        })
+        self.canonics.0[node.index()].owed() == 0
     }
 
     #[inline(always)]
@@ -285,9 +220,18 @@ impl State {
     /// Takes the first node off a list that has several.
     #[inline(always)]
     pub(super) fn pop(&self, list: &mut Neighbours) -> Option<NodeId> {
-        let Cell { first, rest } = self.cells[list.0.checked_sub(TAG)? as usize];
+        let Cell { first, rest } = self.cells[list.cell()?];
         *list = rest;
         Some(first)
+    }
+
+    /// Whether all the neighbours of a member have joined its class.
+    #[inline(always)]
+    pub(super) fn leads_only_to(&self, member: NodeId, canonic: NodeId) -> bool {
+        let has_joined = |node: NodeId| self.canonics.0[node.index()].has_canonic(canonic);
+        let mut list = self.neighbours(member);
+        std::iter::from_fn(|| self.pop(&mut list)).all(has_joined)
+            && has_joined(list.only_or(member))
     }
 
     /// Fetches what is known of the nodes a little below `node`, which are likely to be next. An entry is
@@ -297,7 +241,26 @@ impl State {
         let below = |distance| node.index().saturating_sub(distance);
         nodes.graph.prefetch(NodeId::new(below(32)));
         prefetch_index(&self.canonics.0, below(32));
-        let list = self.canonics.0[below(8)].neighbours;
-        prefetch_index(&self.cells, list.0.saturating_sub(TAG) as usize);
+        prefetch_index(&self.cells, self.canonics.0[below(8)].neighbours.cell().unwrap_or(0));
+    }
+}
+
+#[inline(always)]
+fn add_edge(entries: &mut [Entry], cells: &mut Vec<Cell>, node: NodeId, neighbour: NodeId) {
+    if let (cell, true) = entries[node.index()].add_edge(node, neighbour, cells.len()) {
+        cells.push(cell);
+    }
+}
+
+/// [`add_edge`] in both directions, for nodes without a canonic.
+#[inline(always)]
+fn add_edges(entries: &mut [Entry], cells: &mut Vec<Cell>, a: NodeId, b: NodeId) {
+    let pair = [a, b].map(|node| entries[node.index()]);
+    if a != b && Entry::are_alone(pair, [a, b]) {
+        entries[a.index()] = Entry::new(pair[0].owed() - 1, Neighbours::only(b));
+        entries[b.index()] = Entry::new(pair[1].owed() - 1, Neighbours::only(a));
+    } else {
+        add_edge(entries, cells, a, b);
+        add_edge(entries, cells, b, a);
     }
 }
