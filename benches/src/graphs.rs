@@ -62,3 +62,11 @@ pub fn shuffled(dice: &mut Dice, graph: &Graph) -> Graph {
     copy.set_extra_roots(graph.extra_roots().iter().map(|root| places[root.index()]));
     copy
 }
+
+/// Whether two nodes unfold to the same tree down to `depth`. It follows the definition, and so recurses.
+pub fn unfoldings_agree(graph: &Graph, a: NodeId, b: NodeId, depth: usize) -> bool {
+    let mut pairs = graph.successors(a).iter().zip(graph.successors(b));
+    depth == 0
+        || (graph.label(a) == graph.label(b)
+            && pairs.all(|(&a, &b)| unfoldings_agree(graph, a, b, depth - 1)))
+}

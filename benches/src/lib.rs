@@ -11,5 +11,5 @@ pub mod workloads;
 
 pub use dice::{Dice, check};
 pub use drags::{random_drag, random_drag_rule, small_drags};
-pub use graphs::{random_graph, shuffled, test_signature};
+pub use graphs::{random_graph, shuffled, test_signature, unfoldings_agree};
 pub use programs::{Features, random_program, random_strategy};

@@ -1,6 +1,8 @@
 //! Matching, actions and admissibility, against the paper's definitions.
 
-use osier_benches::{Dice, Features, check, random_graph, random_program, test_signature};
+use osier_benches::{
+    Dice, Features, check, random_graph, random_program, test_signature, unfoldings_agree,
+};
 use osier_formats::{Document, Format, Source};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Graph, Label, NodeId};
@@ -190,12 +192,6 @@ fn matching_finds_the_homomorphism_when_there_is_one() {
 
 #[test]
 fn values_are_equal_when_their_unfoldings_are() {
-    fn agree(graph: &Graph, a: NodeId, b: NodeId, depth: usize) -> bool {
-        let mut pairs = graph.successors(a).iter().zip(graph.successors(b));
-        depth == 0
-            || (graph.label(a) == graph.label(b)
-                && pairs.all(|(&a, &b)| agree(graph, a, b, depth - 1)))
-    }
     fn property(mut dice: Dice) {
         let graph = random_graph(&mut dice, &test_signature(), 6, true);
         let subject = Subject::new(graph.clone());
@@ -203,7 +199,7 @@ fn values_are_equal_when_their_unfoldings_are() {
             // Unfoldings that differ do so within as many levels as there are nodes.
             assert_eq!(
                 Comparison::new(a, b).advance(&subject, |_| true),
-                Progress::Done(agree(&graph, a, b, 7))
+                Progress::Done(unfoldings_agree(&graph, a, b, 7))
             );
         }
     }

@@ -3,7 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
-use osier_benches::{Dice, check, random_graph, shuffled, test_signature};
+use osier_benches::{Dice, check, random_graph, shuffled, test_signature, unfoldings_agree};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Cancellation, Graph, Label, Limit, NamedGraph, NodeId, Signature};
 use petgraph::visit::{EdgeRef, IntoEdgesDirected};
@@ -139,18 +139,12 @@ fn maximal_sharing_keeps_the_term_and_leaves_no_two_equal_subterms() {
 
 #[test]
 fn graphs_are_bisimilar_when_they_unfold_alike() {
-    fn agree(graph: &Graph, a: NodeId, b: NodeId, depth: usize) -> bool {
-        let mut pairs = graph.successors(a).iter().zip(graph.successors(b));
-        depth == 0
-            || (graph.label(a) == graph.label(b)
-                && pairs.all(|(&a, &b)| agree(graph, a, b, depth - 1)))
-    }
     fn property(mut dice: Dice) {
         let graph = random_graph(&mut dice, &test_signature(), 6, true);
         for (a, b) in graph.nodes().flat_map(|a| graph.nodes().map(move |b| (a, b))) {
             assert_eq!(
                 graph.subgraph(&[a]).0.is_bisimilar(&graph.subgraph(&[b]).0),
-                agree(&graph, a, b, 7)
+                unfoldings_agree(&graph, a, b, 7)
             );
         }
     }
