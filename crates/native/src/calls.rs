@@ -99,6 +99,22 @@ impl<'p> Calls<'p> {
         self.program.system().rules_for(operation).iter().flat_map(|&rule| self.of_rule(rule))
     }
 
+    /// Runs `update` on each operation of a group, and again on the callers of any for which it reports a
+    /// change, until there is none.
+    pub(crate) fn settle(&self, group: &[Symbol], mut update: impl FnMut(Symbol) -> bool) {
+        let mut callers: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+        for &operation in group {
+            self.of_operation(operation)
+                .for_each(|callee| callers.entry(callee).or_default().push(operation));
+        }
+        let mut pending: IndexSet<_, FxBuildHasher> = group.iter().copied().collect();
+        while let Some(operation) = pending.pop() {
+            if update(operation) {
+                pending.extend(callers.get(&operation).into_iter().flatten());
+            }
+        }
+    }
+
     /// Adds what `operations` reach. Gives the new operations in groups of mutual recursion, each
     /// group after those that it calls.
     pub(crate) fn extend(

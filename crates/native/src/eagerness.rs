@@ -4,10 +4,9 @@
 //! builds a node wherever the pattern takes one away. When the whole result of a call is wanted, so are its
 //! kept arguments, and since they are about as small as the result, evaluating them first costs little space.
 
-use indexmap::IndexSet;
 use osier_graph_core::{Graph, NodeId, NodeSet, Symbol};
 use osier_tgrs_actions::{Rule, RuleId};
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calls::Calls;
 use crate::strictness::{Arguments, Strictness};
@@ -48,30 +47,19 @@ impl Eagerness {
     /// "all are kept", as [`Strictness`] does.
     pub(crate) fn analyse(&mut self, group: &[Symbol], calls: &Calls, strictness: &Strictness) {
         let rules = |operation| calls.program.system().rules_for(operation).iter().copied();
-        let mut callers: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
         for &operation in group {
-            calls
-                .of_operation(operation)
-                .for_each(|callee| callers.entry(callee).or_default().push(operation));
             self.kept.insert(operation, strictness.may_go_first(operation, calls));
         }
-        let mut pending: IndexSet<_, FxBuildHasher> = group.iter().copied().collect();
-        while let Some(operation) = pending.pop() {
+        calls.settle(group, |operation| {
             let kept = rules(operation)
                 .fold(self.kept(operation), |kept, rule| kept.and(self.kept_by(rule, calls)));
-            if self.kept.insert(operation, kept) != Some(kept) {
-                pending.extend(callers.get(&operation).into_iter().flatten());
-            }
-        }
-        pending.extend(group);
-        while let Some(operation) = pending.pop() {
-            if !self.gains(operation)
+            self.kept.insert(operation, kept) != Some(kept)
+        });
+        calls.settle(group, |operation| {
+            !self.gains(operation)
                 && rules(operation).any(|rule| self.rule_gains(rule, calls, group))
-            {
-                self.gaining.insert(operation);
-                pending.extend(callers.get(&operation).into_iter().flatten());
-            }
-        }
+                && self.gaining.insert(operation)
+        });
     }
 
     fn kept_by(&self, rule: RuleId, calls: &Calls) -> Arguments {

@@ -4,12 +4,11 @@
 //! ends. A stuck call evaluates all of its arguments, so it is no exception. The analysis starts from
 //! "all are needed" and removes arguments until nothing changes: the greatest fixed point.
 
-use indexmap::IndexSet;
 use osier_graph_core::{Label, NodeId, NodeSet, Symbol};
 use osier_strategies::Program;
 use osier_strategies::tree::{Branch, BranchId, DefinitionalTree, Slot};
 use osier_tgrs_actions::Template;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 
 use crate::calls::Calls;
 
@@ -84,20 +83,13 @@ impl<'p> Strictness<'p> {
 
     /// Analyses a group of mutually recursive operations, after all others that they call.
     pub(crate) fn analyse(&mut self, group: &[Symbol], calls: &Calls) {
-        let mut callers: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
         for &operation in group {
-            calls
-                .of_operation(operation)
-                .for_each(|callee| callers.entry(callee).or_default().push(operation));
             self.needed.insert(operation, self.may_go_first(operation, calls));
         }
-        let mut pending: IndexSet<_, FxBuildHasher> = group.iter().copied().collect();
-        while let Some(operation) = pending.pop() {
+        calls.settle(group, |operation| {
             let needed = self.needed_by(self.tree(operation), calls).and(self.needed(operation));
-            if self.needed.insert(operation, needed) != Some(needed) {
-                pending.extend(callers.get(&operation).into_iter().flatten());
-            }
-        }
+            self.needed.insert(operation, needed) != Some(needed)
+        });
     }
 
     /// The arguments that it does no harm to evaluate before the call, if they are needed.
