@@ -37,11 +37,10 @@ impl Drags<'_> {
     pub(super) fn search_confluence(&self, budget: &Budget) -> Result<Answer, Limit> {
         let count = AtomicUsize::new(0);
         let deep = self.system.filter_map_critical_pairs(budget, |pair| {
-            let Some(results) =
-                pair.results(self.system, self.garbage).filter(|_| self.can_occur(&pair))
-            else {
+            if !self.can_occur(&pair) {
                 return Ok(None);
-            };
+            }
+            let Some(results) = pair.results(self.system, self.garbage) else { return Ok(None) };
             count.fetch_add(1, Ordering::Relaxed);
             let join = self.system.join(results.clone(), self.garbage, 0, &mut budget.clone())?;
             Ok((!matches!(join, Join::Joined(0 | 1))).then_some(Deep { pair, results, join }))
@@ -74,7 +73,9 @@ impl Drags<'_> {
             }
             if self.pairs_suffice() && !has_tried_termination && deep.iter().all(Deep::is_joined) {
                 has_tried_termination = true;
-                if let Ok(proof) = self.prove_termination(Effort::Full, budget)? {
+                if let Ok(proof) =
+                    self.prove_termination(&self.weigh(budget)?, Effort::Full, budget)?
+                {
                     let reason = format!(
                         "The rules have {pairs}, and each is joinable. They also terminate, so they are confluent by Newman's lemma.\n{proof}"
                     );

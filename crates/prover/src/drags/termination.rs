@@ -6,7 +6,7 @@ use osier_graph_core::{Budget, Limit};
 
 use super::Drags;
 use super::weights::Weights;
-use crate::terms::rules::{self, MAX_SIZE};
+use crate::terms::rules;
 use crate::terms::store::Store;
 use crate::terms::termination::{self, Effort, Outcome};
 use crate::{Answer, Verdict};
@@ -16,27 +16,32 @@ const AS_TERMS: &str = "The rules that are left have one root, a tree on the lef
 /// Why there is no proof, and a drag on which the rules may loop.
 type Obstacle = (String, Option<Drag>);
 
+/// The rules that no weights remove, and the proof as far as them.
+pub(super) struct Weighed {
+    left: Vec<RuleId>,
+    proof: String,
+}
+
 /// The rule on terms, if its termination says something about drags.
 fn as_term_rule(store: &mut Store, rule: &Rule) -> Option<rules::Rule> {
     let left = rule.left().drag();
-    let [from, to] = [left, rule.right()].map(|side| {
-        let terms = store.import(side.graph(), |_| None)?;
-        terms[side.graph().root()?.index()].filter(|&term| store.size(term) <= MAX_SIZE)
-    });
+    let [from, to] = [left, rule.right()]
+        .map(|side| store.import(side.graph(), |_| None)?[side.graph().root()?.index()]);
     let is_tree = left.graph().shared_nodes().iter().all(|vertex| left.is_sprout(vertex));
     is_tree.then_some(rules::Rule { left: from?, right: to? })
 }
 
 impl Drags<'_> {
     pub(super) fn search_termination(&self, budget: &Budget) -> Result<Answer, Limit> {
-        let hint = match self.prove_termination(Effort::Quick, budget)? {
+        let weighed = self.weigh(budget)?;
+        let hint = match self.prove_termination(&weighed, Effort::Quick, budget)? {
             Ok(proof) => return Ok(Answer::new(Verdict::Yes, proof)),
             Err((_, hint)) => hint,
         };
         if let Some(answer) = self.find_loop(hint, budget)? {
             return Ok(answer);
         }
-        Ok(match self.prove_termination(Effort::Full, budget)? {
+        Ok(match self.prove_termination(&weighed, Effort::Full, budget)? {
             Ok(proof) => Answer::new(Verdict::Yes, proof),
             Err((reason, _)) => {
                 Answer::new(Verdict::Maybe, reason + "\nNo loop on a drag was found.")
@@ -44,21 +49,26 @@ impl Drags<'_> {
         })
     }
 
-    pub(super) fn prove_termination(
-        &self,
-        effort: Effort,
-        budget: &Budget,
-    ) -> Result<Result<String, Obstacle>, Limit> {
+    pub(super) fn weigh(&self, budget: &Budget) -> Result<Weighed, Limit> {
         let (mut left, mut proof): (Vec<_>, _) =
             (self.system.rules().map(|(id, _)| id).collect(), String::new());
         while let Some(step) = self.remove_by_weights(&mut left, budget)? {
             proof += &step;
         }
+        Ok(Weighed { left, proof })
+    }
+
+    pub(super) fn prove_termination(
+        &self,
+        Weighed { left, proof }: &Weighed,
+        effort: Effort,
+        budget: &Budget,
+    ) -> Result<Result<String, Obstacle>, Limit> {
         if left.is_empty() {
-            return Ok(Ok(proof + "No rule is left."));
+            return Ok(Ok(format!("{proof}No rule is left.")));
         }
         let (mut store, mut rules) = (Store::new(self.signature, budget), Vec::new());
-        for id in left {
+        for &id in left {
             let Some(rule) = as_term_rule(&mut store, self.system.rule(id)) else {
                 let why = "the orders on terms cover only rules with one root, a tree on the left and no cycle on the right";
                 return Ok(Err((
@@ -81,7 +91,7 @@ impl Drags<'_> {
                 );
                 Err((reason, Some(Drag::new(store.export(found.terms[0])))))
             }
-            Outcome::Open(reason) => Err((proof + &reason, None)),
+            Outcome::Open(reason) => Err((format!("{proof}{reason}"), None)),
         })
     }
 

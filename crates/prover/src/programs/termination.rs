@@ -1,11 +1,11 @@
 //! An acyclic graph unfolds to a term, and a step of an admissible rule that builds no cycle unfolds to one
 //! step or more on that term. So the program terminates if its rules do as term rules.
 
-use osier_graph_core::{Budget, Limit, NodeId};
+use osier_graph_core::{Budget, Limit};
 use osier_tgrs_actions::Template;
 
 use super::Programs;
-use crate::terms::rules::{MAX_SIZE, Rule};
+use crate::terms::rules::Rule;
 use crate::terms::store::Store;
 use crate::terms::termination::{self, CONDITIONS, Effort, Loop, Outcome};
 use crate::terms::{Conditional, with_tests};
@@ -16,8 +16,7 @@ fn unfolded(store: &mut Store, rule: &osier_tgrs_actions::Rule) -> Option<Condit
     let mut roots = |template: &Template| {
         let terms =
             store.import(template.graph(), |node| matched[template.matched(node)?.index()])?;
-        let term = |root: &NodeId| terms[root.index()].filter(|&term| store.size(term) <= MAX_SIZE);
-        template.graph().roots().iter().map(term).collect::<Option<Vec<_>>>()
+        template.graph().roots().iter().map(|root| terms[root.index()]).collect::<Option<Vec<_>>>()
     };
     let right = roots(&rule.result()?)?[0];
     let conditions = rule
@@ -25,10 +24,7 @@ fn unfolded(store: &mut Store, rule: &osier_tgrs_actions::Rule) -> Option<Condit
         .iter()
         .map(|test| roots(test.sides()).map(|sides| (sides[0], test.relation(), sides[1])));
     let conditions = conditions.collect::<Option<_>>()?;
-    Some((
-        Rule { left: matched[0].filter(|&left| store.size(left) <= MAX_SIZE)?, right },
-        conditions,
-    ))
+    Some((Rule { left: matched[0]?, right }, conditions))
 }
 
 impl Programs<'_> {

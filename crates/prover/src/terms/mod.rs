@@ -86,7 +86,7 @@ impl<'a> Terms<'a> {
 
 fn import(store: &mut Store, rule: &WrittenRule) -> Option<Conditional> {
     let terms = store.import(rule.graph(), |_| None)?;
-    let term = |node: NodeId| terms[node.index()].filter(|&term| store.size(term) <= MAX_SIZE);
+    let term = |node: NodeId| terms[node.index()];
     let conditions = rule.conditions().map(|(a, relation, b)| Some((term(a)?, relation, term(b)?)));
     Some((
         Rule { left: term(rule.left())?, right: term(rule.right())? },

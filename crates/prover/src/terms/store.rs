@@ -8,6 +8,8 @@ use osier_graph_core::{Budget, Graph, Label, Limit, NodeId, Signature, Symbol, V
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::rules::MAX_SIZE;
+
 osier_graph_core::index_type! {
     pub(crate) struct Term
 }
@@ -209,7 +211,7 @@ impl<'s> Store<'s> {
     }
 
     /// The term of each node that the roots reach, unless one lies on a cycle. `known` may give that of a
-    /// node. A blank is a variable of its own.
+    /// node. A blank is a variable of its own. A node whose term is larger than [`MAX_SIZE`] has none.
     pub(crate) fn import(
         &mut self,
         graph: &Graph,
@@ -230,7 +232,12 @@ impl<'s> Store<'s> {
             };
             terms[node.index()] = known(node).or_else(|| Some(self.make(head, &arguments)));
         }
-        Some(terms)
+        Some(
+            terms
+                .into_iter()
+                .map(|term| term.filter(|&term| self.size(term) <= MAX_SIZE))
+                .collect(),
+        )
     }
 
     /// The term as a tree, but with one node for each variable.
