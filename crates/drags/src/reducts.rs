@@ -1,7 +1,5 @@
 //! The drags that one drag rewrites to, up to isomorphism, found breadth first; and joinability.
 
-use std::collections::hash_map::Entry;
-
 use osier_graph_core::{Budget, Limit};
 use rustc_hash::FxHashMap;
 
@@ -67,13 +65,7 @@ impl<'s> Reducts<'s> {
 
     fn add(&mut self, drag: Drag, fingerprint: u64, origin: Option<(StateId, Redex)>) -> StateId {
         let id = StateId::new(self.states.len());
-        let lookalike = match self.by_fingerprint.entry(fingerprint) {
-            Entry::Occupied(mut entry) => Some(entry.insert(id)),
-            Entry::Vacant(entry) => {
-                entry.insert(id);
-                None
-            }
-        };
+        let lookalike = self.by_fingerprint.insert(fingerprint, id);
         let depth = origin.as_ref().map_or(0, |(parent, _)| self.states[parent.index()].depth + 1);
         self.vertices += 1 + drag.graph().node_count();
         self.states.push(State {
