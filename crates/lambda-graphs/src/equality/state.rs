@@ -82,6 +82,7 @@ impl Batch {
     /// Says whether the batch is now full.
     #[inline(always)]
     fn push(&mut self, edge: (NodeId, NodeId)) -> bool {
+        // A full batch is emptied at once, so the remainder only spares the check of the index.
         self.edges[self.length % BATCH] = edge;
         self.length += 1;
         self.length == BATCH
