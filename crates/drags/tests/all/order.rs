@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering::{self, Equal, Greater, Less};
 
+use osier_benches::workloads::nested;
 use osier_benches::{Dice, check, random_drag, shuffled};
 use osier_drags::{Decomposition, Drag, Monomial, Polynomial, Precedence};
 use osier_graph_core::notation::Printer;
@@ -290,7 +291,7 @@ fn polynomials_compare_as_their_sorted_monomials_do() {
 
 #[test]
 fn depth_and_sharing_are_no_obstacle() {
-    let chain = |leaf| drag(&format!("{}{leaf}{}", "g(".repeat(100_000), ")".repeat(100_000)));
+    let chain = |leaf| drag(&nested("g", 100_000, leaf));
     assert_eq!(order(&chain("a"), &chain("b")), Some(Less));
     let doubling = |leaf| {
         let levels: String = (0..20_000)

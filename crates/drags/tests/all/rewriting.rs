@@ -1,5 +1,6 @@
 //! Matching and steps.
 
+use osier_benches::workloads::nested;
 use osier_benches::{Dice, check, random_drag};
 use osier_drags::{Drag, Garbage, Redex, System};
 use osier_graph_core::{Budget, Label, Limit};
@@ -146,7 +147,7 @@ fn a_step_can_cut_a_cycle_loose() {
 
 #[test]
 fn depth_is_no_obstacle() {
-    let ring = drag(&format!("n: {}n{}", "g(".repeat(200_000), ")".repeat(200_000)));
+    let ring = drag(&format!("n: {}", nested("g", 200_000, "n")));
     for garbage in [Garbage::Keep, Garbage::Drop] {
         let result = system(&[("g(x)", "x")]).normalize(&ring, garbage, &mut Budget::new());
         assert_eq!(show(&result.unwrap()), "_|_");

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use osier_benches::workloads::nested;
 use osier_benches::{Dice, check, random_drag, random_drag_rule, small_drags};
 use osier_drags::{Drag, Pattern, Redex, Side, System, UnifyError};
 use osier_graph_core::{Budget, Graph, NodeId};
@@ -173,7 +174,7 @@ fn some_overlaps_need_several_partners() {
 #[test]
 fn the_search_does_not_try_every_subset() {
     // There are 2^3600 sets of pairs. Two chains overlap at each shift, and in a ring at each two shifts.
-    let chain = format!("{}x{}", "g(".repeat(60), ")".repeat(60));
+    let chain = nested("g", 60, "x");
     let pairs = system(&[(&chain, "x")]).critical_pairs(&Budget::new()).unwrap();
     assert_eq!(pairs.iter().filter(|pair| pair.overlap.is_clean()).count(), 59);
 }

@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
+use osier_benches::workloads::nested;
 use osier_benches::{Dice, check, random_graph, shuffled, test_signature, unfoldings_agree};
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Cancellation, Graph, Label, Limit, NamedGraph, NodeId, Signature};
@@ -26,21 +27,20 @@ fn descendants(graph: &Graph, node: NodeId) -> Vec<NodeId> {
     found
 }
 
-/// Tries every way to extend `map` to a bijection.
+/// Whether some bijection that extends `map` keeps everything, the extra roots as a set.
 fn isomorphic_by_search(a: &Graph, b: &Graph, map: &[NodeId]) -> bool {
-    if map.len() == a.node_count() {
-        let image =
-            |nodes: &[NodeId]| nodes.iter().map(|node| map[node.index()]).collect::<Vec<_>>();
-        let is_kept = |node: NodeId| {
-            a.label(node) == b.label(map[node.index()])
-                && image(a.successors(node)) == b.successors(map[node.index()])
-        };
-        return map.len() == b.node_count()
-            && image(a.roots()) == b.roots()
-            && a.nodes().all(is_kept);
+    if map.len() < a.node_count() {
+        let mut unused = b.nodes().filter(|node| !map.contains(node));
+        return unused.any(|node| isomorphic_by_search(a, b, &[map, &[node]].concat()));
     }
-    b.nodes()
-        .any(|node| !map.contains(&node) && isomorphic_by_search(a, b, &[map, &[node]].concat()))
+    let mapped = |nodes: &[NodeId]| nodes.iter().map(|node| map[node.index()]).collect::<Vec<_>>();
+    a.node_count() == b.node_count()
+        && mapped(a.roots()) == b.roots()
+        && a.nodes().zip(map).all(|(node, &image)| {
+            a.label(node) == b.label(image)
+                && mapped(a.successors(node)) == b.successors(image)
+                && a.extra_roots().contains(&node) == b.extra_roots().contains(&image)
+        })
 }
 
 #[test]
@@ -196,22 +196,6 @@ fn a_budget_names_the_limit_that_it_reached() {
     assert_eq!((0..10_000).try_for_each(|_| budget.step()), Err(Limit::Cancelled));
 }
 
-/// Whether some bijection that extends `map` keeps everything, the extra roots as a set.
-fn wholly_isomorphic(a: &Graph, b: &Graph, map: &[NodeId]) -> bool {
-    if map.len() < a.node_count() {
-        let mut unused = b.nodes().filter(|node| !map.contains(node));
-        return unused.any(|node| wholly_isomorphic(a, b, &[map, &[node]].concat()));
-    }
-    let mapped = |nodes: &[NodeId]| nodes.iter().map(|node| map[node.index()]).collect::<Vec<_>>();
-    a.node_count() == b.node_count()
-        && mapped(a.roots()) == b.roots()
-        && a.nodes().zip(map).all(|(node, &image)| {
-            a.label(node) == b.label(image)
-                && mapped(a.successors(node)) == b.successors(image)
-                && a.extra_roots().contains(&node) == b.extra_roots().contains(&image)
-        })
-}
-
 #[test]
 fn isomorphism_of_whole_graphs_is_that_of_a_search_through_every_bijection() {
     fn property(mut dice: Dice) {
@@ -228,7 +212,7 @@ fn isomorphism_of_whole_graphs_is_that_of_a_search_through_every_bijection() {
         if b.label(node).arity() > 0 {
             b.set_successor(node, 0, any(&mut dice));
         }
-        let expected = wholly_isomorphic(&a, &b, &[]);
+        let expected = isomorphic_by_search(&a, &b, &[]);
         assert_eq!(a.is_isomorphic(&b, &mut Budget::new()), Ok(expected));
         assert!(!expected || a.fingerprint() == b.fingerprint());
     }
@@ -237,8 +221,7 @@ fn isomorphism_of_whole_graphs_is_that_of_a_search_through_every_bijection() {
 
 #[test]
 fn rings_that_colours_cannot_tell_apart_are_not_isomorphic() {
-    let ring =
-        |name, length| format!("{name}: {}{name}{}", "g(".repeat(length), ")".repeat(length));
+    let ring = |name, length| format!("{name}: {}", nested("g", length, name));
     let rings = |m, n| {
         test_signature().parse_graph(&format!("a + {} + {}", ring("m", m), ring("n", n))).unwrap()
     };

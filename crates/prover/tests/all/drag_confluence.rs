@@ -6,7 +6,7 @@ use osier_graph_core::{Budget, Limit};
 use osier_prover::{Answer, Drags, Verdict};
 use quickcheck::TestResult;
 
-use crate::{random_drags, tgr};
+use crate::{assert_answer, random_drags, tgr};
 
 fn answer(rules: &str, garbage: Garbage) -> Answer {
     let document = tgr(rules);
@@ -34,7 +34,7 @@ fn known_systems_get_their_verdict_for_the_right_reason() {
         ("drag (p(n: a), q(n)) -> (b, b) drag k(x) -> c", Drop, Maybe, "half of its redex"),
     ] {
         let answer = answer(rules, garbage);
-        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+        assert_answer(rules, &answer, verdict, words);
     }
 }
 

@@ -6,7 +6,7 @@ use osier_graph_core::Budget;
 use osier_prover::{Drags, Verdict};
 use quickcheck::TestResult;
 
-use crate::{random_drags, tgr};
+use crate::{assert_answer, random_drags, tgr};
 
 #[test]
 fn known_systems_get_their_verdict_for_the_right_reason() {
@@ -32,7 +32,7 @@ fn known_systems_get_their_verdict_for_the_right_reason() {
         let document = tgr(rules);
         let answer =
             Drags::new(&document.drags, &document.signature, garbage).termination(&Budget::new());
-        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+        assert_answer(rules, &answer, verdict, words);
     }
 }
 

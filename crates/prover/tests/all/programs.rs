@@ -3,7 +3,7 @@
 use osier_graph_core::Budget;
 use osier_prover::{Programs, Verdict::*};
 
-use crate::tgr;
+use crate::{assert_answer, tgr};
 
 #[test]
 fn confluence_needs_admissible_rules_that_agree_on_every_node() {
@@ -26,7 +26,7 @@ fn confluence_needs_admissible_rules_that_agree_on_every_node() {
         let document = tgr(rules);
         let answer =
             Programs::new(&document.system, &document.signature).confluence(&Budget::new());
-        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+        assert_answer(rules, &answer, verdict, words);
     }
 }
 
@@ -44,6 +44,6 @@ fn termination_is_about_acyclic_graphs() {
         let document = tgr(rules);
         let answer =
             Programs::new(&document.system, &document.signature).termination(&Budget::new());
-        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+        assert_answer(rules, &answer, verdict, words);
     }
 }

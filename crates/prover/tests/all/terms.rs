@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use osier_benches::workloads::nested;
 use osier_benches::{Dice, check};
 use osier_formats::{Format, Source};
 use osier_graph_core::{Budget, Graph, NodeId, Signature, notation::Printer};
 use osier_prover::{Answer, Terms, Verdict, Verdict::*};
 use quickcheck::TestResult;
+
+use crate::assert_answer;
 
 type Question = fn(&Terms, &Budget) -> Answer;
 const CONFLUENCE: Question = |terms, budget| terms.confluence(budget);
@@ -27,7 +30,7 @@ fn trs(question: Question, rules: &str) -> Answer {
 fn expect(question: Question, cases: &[(&str, Verdict, &str)]) {
     for &(rules, verdict, words) in cases {
         let answer = trs(question, rules);
-        assert!(answer.verdict == verdict && answer.reason.contains(words), "{rules}: {answer}");
+        assert_answer(rules, &answer, verdict, words);
     }
 }
 
@@ -110,7 +113,7 @@ fn conditions_count_only_where_they_exclude_each_other() {
 
 #[test]
 fn depth_is_no_obstacle() {
-    let deep = format!("{}x{}", "g(".repeat(100_000), ")".repeat(100_000));
+    let deep = nested("g", 100_000, "x");
     assert_eq!(trs(CONFLUENCE, &format!("f({deep}) -> h({deep})")).verdict, Yes);
     assert_eq!(trs(TERMINATION, &format!("f({deep}) -> h({deep})")).verdict, Yes);
 }
