@@ -8,11 +8,11 @@ use osier_graph_core::Limit;
 use osier_prover::Answer;
 use serde_json::{Value, json};
 
-use crate::arguments::Prove;
+use crate::arguments::Ask;
 use crate::crew::{Crew, Done, Tasks};
 use crate::failure::{self, Failure};
 use crate::output::Output;
-use crate::prove::{self, Question};
+use crate::question::{self, Question};
 use crate::{memory, progress, threads, watchdog};
 
 /// The files of known formats in a folder and those below it, by name; or else the path itself. What cannot
@@ -30,14 +30,14 @@ fn files(path: &Path) -> Vec<PathBuf> {
     entries.filter_map(wanted).collect()
 }
 
-pub(crate) fn prove_all(question: Question, arguments: &Prove) -> Result<(), Failure> {
+pub(crate) fn prove_all(question: Question, arguments: &Ask) -> Result<(), Failure> {
     let files: Vec<_> = arguments.files.iter().flat_map(|path| files(path)).collect();
     if files.is_empty() {
         return Err(Diagnostic::new("there is no .tgr, .rec, .ari or .trs file there").into());
     }
     let workers = threads::workers().min(files.len());
     memory::share_among(workers);
-    let answer = |index: usize| prove::answer(question, &files[index], arguments);
+    let answer = |index: usize| question::answer(question, &files[index], arguments);
     let tasks = Tasks::new(files.len(), arguments.limits.timeout, &answer);
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, &tasks, workers);
@@ -66,7 +66,7 @@ fn report(
     for (done, Done { number, result, time }) in (1..).zip(outcomes) {
         let file = &files[number];
         let (verdict, object) = match &result {
-            Some(Ok((answer, _))) => (answer.verdict.to_string(), prove::to_json(file, answer)),
+            Some(Ok((answer, _))) => (answer.verdict.to_string(), question::to_json(file, answer)),
             Some(Err(errors)) => ("ERROR".into(), error_as_json(file, errors)),
             None => ("MAYBE".into(), watchdog::maybe_as_json(file)),
         };

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use osier_formats::{Diagnostic, Format};
 use osier_graph_core::Budget;
-use osier_prover::Answer;
+use osier_prover::{Answer, Proof};
 
 use crate::failure;
 
@@ -31,17 +31,25 @@ impl<'a> Certificate<'a> {
         Ok(Self { path, file: File::create(path).map_err(|error| failed(path, error))? })
     }
 
-    /// An answer that has no certificate is no error: it leaves a note, and no file.
-    pub(crate) fn write(mut self, answer: &Answer, budget: &Budget) -> Result<(), Diagnostic> {
-        let why = match answer.proof.as_ref().map(|proof| proof.to_cpf(budget)) {
-            Some(Ok(text)) => {
+    pub(crate) fn write_for(self, answer: &Answer, budget: &Budget) -> Result<(), Diagnostic> {
+        self.write(answer.proof.as_ref().ok_or("the answer is MAYBE"), budget)
+    }
+
+    /// To have no proof, or one with no certificate, is no error: it leaves a note, and no file.
+    pub(crate) fn write(
+        mut self,
+        proof: Result<&Proof, &str>,
+        budget: &Budget,
+    ) -> Result<(), Diagnostic> {
+        let why = match proof.map(|proof| proof.to_cpf(budget)) {
+            Ok(Ok(text)) => {
                 return self
                     .file
                     .write_all(text.as_bytes())
                     .map_err(|error| failed(self.path, error));
             }
-            Some(Err(error)) => error.to_string(),
-            None => "the answer is MAYBE".into(),
+            Ok(Err(error)) => error.to_string(),
+            Err(why) => why.into(),
         };
         failure::tell(format_args!("note: no certificate was written: {why}"));
         drop(self.file);

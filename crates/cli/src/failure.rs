@@ -18,6 +18,10 @@ pub(crate) enum Failure {
     /// The answer `undecided`, which has been printed with its reasons.
     Undecided,
     StrategyFailed,
+    /// What was asked for cannot be made.
+    Negative(Diagnostic),
+    /// A limit, with its whole message.
+    Stopped(Diagnostic),
     Input(Errors),
     Several(Vec<Diagnostic>),
     Limit(Limit),
@@ -71,6 +75,8 @@ impl Failure {
                     .with_help("try(s) succeeds where s fails")
                     .into(),
             ),
+            Self::Negative(error) => (1, error.into()),
+            Self::Stopped(error) => (3, error.into()),
             Self::Input(errors) => (2, errors),
             Self::Several(errors) => {
                 errors.iter().for_each(|error| show(Level::ERROR, error));
@@ -115,7 +121,7 @@ fn at_limit(limit: Limit, running: &[String]) -> Diagnostic {
     if limit == Limit::Cancelled { diagnostic } else { diagnostic.with_help(advice(limit)) }
 }
 
-fn advice(limit: Limit) -> String {
+pub(crate) fn advice(limit: Limit) -> String {
     let raise = |what| format!("the work may never end; if it does, raise {what}");
     match limit {
         Limit::Steps => raise("--max-steps"),

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use osier_formats::{Diagnostic, Document, Errors, Format, Source};
-use osier_graph_core::notation::SyntaxError;
+use osier_graph_core::notation::{Lexer, Span, Statement, SyntaxError, TokenKind, Tokens};
 use osier_graph_core::{Graph, Signature};
 
 use crate::arguments::{self, Input, Language};
@@ -69,6 +69,33 @@ pub(crate) fn graph(source: &Source, signature: &mut Signature) -> Result<Graph,
         error
     };
     argument(source.name(), source.text(), |text| signature.parse_graph(text).map_err(advised))
+}
+
+/// The graph whose two roots are the sides of `S = T`.
+pub(crate) fn equation(text: &str, signature: &mut Signature) -> Result<Graph, SyntaxError> {
+    let mut tokens = Lexer::new(text, &[]).with_syntax(signature.syntax());
+    let mut statement = Statement::new();
+    let left = statement.parse_term(&mut tokens)?;
+    tokens
+        .expect(TokenKind::Reserved("="), "`=`")
+        .map_err(|error| error.with_help("an equation is written as in `even(x) = true`"))?;
+    let right = statement.parse_term(&mut tokens)?;
+    tokens.expect(TokenKind::End, "the end of the equation").map_err(|error| {
+        error.with_help("for several equations, write `both(s, u) = both(t, v)`")
+    })?;
+    let resolved = statement.resolve(signature)?;
+    let sides = [resolved.node(left), resolved.node(right)];
+    if let [Some(first), Some(second)] = sides.map(|side| resolved.sort(side))
+        && first != second
+    {
+        let (first, second) = (signature.sort_name(first), signature.sort_name(second));
+        let message =
+            format!("the left side has sort {first}, but the right side has sort {second}");
+        return Err(SyntaxError::new(Span { start: 0, end: text.len() }, message));
+    }
+    let mut graph = resolved.graph().clone();
+    graph.set_roots(sides);
+    Ok(graph)
 }
 
 /// The text of a file, or of standard input if that is `-`.

@@ -9,6 +9,7 @@ mod cgroup;
 mod check;
 mod crew;
 mod engines;
+mod equations;
 mod excerpt;
 mod explain;
 mod failure;
@@ -21,9 +22,10 @@ mod memory;
 mod order;
 mod output;
 mod page;
+mod problem;
 mod profile;
 mod progress;
-mod prove;
+mod question;
 mod reading;
 mod repl;
 mod rule_names;
@@ -37,10 +39,10 @@ mod watchdog;
 
 use clap::{CommandFactory, Parser};
 
-use arguments::{Arguments, Command, Engine, GraphCommand, LambdaCommand};
+use arguments::{Arguments, Command, Engine, GraphCommand, LambdaCommand, Prove};
 use failure::Failure;
 use limits::Limits;
-use prove::Question;
+use question::Question;
 use watchdog::Unread;
 
 fn main() {
@@ -54,7 +56,11 @@ fn main() {
     }
     let limits = limits(&command);
     memory::settle(limits.and_then(|limits| limits.max_memory));
-    if let Command::Confluence { .. } | Command::Termination(_) = command {
+    if let Command::Confluence { .. }
+    | Command::Termination(_)
+    | Command::Complete(_)
+    | Command::Prove(_) = command
+    {
         threads::do_without_pool_if_crowded();
     }
     failure::exit(match (limits.and_then(|limits| limits.timeout), if_unread(&command)) {
@@ -72,9 +78,11 @@ fn execute(command: &Command) -> Result<(), Failure> {
         Command::Graph(command) => graph::graph(command),
         Command::Lambda(command) => lambda::lambda(command),
         Command::Confluence { html, arguments } => {
-            prove::prove(Question::Confluence, arguments, html.as_deref())
+            question::ask(Question::Confluence, arguments, html.as_deref())
         }
-        Command::Termination(arguments) => prove::prove(Question::Termination, arguments, None),
+        Command::Termination(arguments) => question::ask(Question::Termination, arguments, None),
+        Command::Complete(arguments) => equations::complete(arguments),
+        Command::Prove(arguments) => equations::prove(arguments),
         Command::Completions { shell } => completions(*shell),
         Command::Check(arguments) => check::check(arguments),
     }
@@ -86,6 +94,8 @@ fn limits(command: &Command) -> Option<&Limits> {
         Command::Repl(arguments) => Some(&arguments.limits),
         Command::Search(arguments) => Some(&arguments.limits),
         Command::Solve(arguments) => Some(&arguments.limits),
+        Command::Complete(arguments) => Some(&arguments.axioms.limits),
+        Command::Prove(arguments) => Some(&arguments.axioms.limits),
         Command::Check(arguments) => Some(&arguments.limits),
         Command::Confluence { arguments, .. } | Command::Termination(arguments) => {
             Some(&arguments.limits)
@@ -107,6 +117,9 @@ fn limits(command: &Command) -> Option<&Limits> {
 
 /// What the command gives if its time runs out in reading. A batch sees to that itself, for each file.
 fn if_unread(command: &Command) -> Option<Unread> {
+    if let Command::Prove(Prove { axioms, .. }) = command {
+        return Some(Unread::Maybe { file: axioms.file.clone(), json: axioms.json });
+    }
     let (Command::Confluence { arguments, .. } | Command::Termination(arguments)) = command else {
         // At the prompt, the time is for each evaluation.
         return (!matches!(command, Command::Repl(_))).then_some(Unread::Limit);

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use osier_drags::{Case, Decomposition, DecompositionError, Drag, Ground, Precedence};
 use osier_formats::Diagnostic;
-use osier_graph_core::notation::{Lexer, Printer, SyntaxError, TokenKind, Tokens};
+use osier_graph_core::notation::{Lexer, Printer, Span, SyntaxError, TokenKind, Tokens};
 use osier_graph_core::{Budget, Signature};
 use serde_json::json;
 
@@ -49,9 +49,9 @@ pub(crate) fn decompose(graph: &str, options: &GraphOptions) -> Result<(), Failu
     Ok(())
 }
 
-/// Reads `f > g > a`. The symbols that it leaves out follow, in reverse alphabetical order.
-fn precedence(text: &str, signature: &Signature) -> Result<Precedence, SyntaxError> {
-    let (mut tokens, mut names) = (Lexer::new(text, &[]), Vec::new());
+/// Reads `f > g > a`.
+pub(crate) fn names(text: &str) -> Result<Vec<(String, Span)>, SyntaxError> {
+    let (mut tokens, mut names) = (Lexer::new(text, &[]), Vec::<(String, Span)>::new());
     while tokens.peek().kind != TokenKind::End {
         if !names.is_empty() {
             if tokens.peek().text != ">" {
@@ -60,14 +60,20 @@ fn precedence(text: &str, signature: &Signature) -> Result<Precedence, SyntaxErr
             tokens.advance();
         }
         let name = tokens.expect(TokenKind::Name, "a symbol")?;
-        if names.contains(&name.unquoted()) {
+        if names.iter().any(|known| known.0 == name.unquoted()) {
             return Err(SyntaxError::new(name.span, "a symbol cannot be above itself"));
         }
-        names.push(name.unquoted());
+        names.push((name.unquoted().into(), name.span));
     }
+    Ok(names)
+}
+
+/// The symbols that the text leaves out follow, in reverse alphabetical order.
+fn precedence(text: &str, signature: &Signature) -> Result<Precedence, SyntaxError> {
+    let names = names(text)?;
     let mut rest: Vec<_> = signature.symbols().collect();
     rest.sort_by_key(|&symbol| std::cmp::Reverse(signature.symbol_name(symbol)));
-    Ok(Precedence::new(names.iter().filter_map(|name| signature.find_symbol(name)).chain(rest)))
+    Ok(Precedence::new(names.iter().filter_map(|name| signature.find_symbol(&name.0)).chain(rest)))
 }
 
 pub(crate) fn compare(

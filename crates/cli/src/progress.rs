@@ -70,6 +70,11 @@ pub(crate) fn explored(states: usize, depth: usize) {
     EXPLORED[1].store(depth, Ordering::Relaxed);
 }
 
+/// Says how far other work has come.
+pub(crate) fn say(reached: String) {
+    with_bar(|bar| bar.set_message(format!(": {reached}")));
+}
+
 /// Takes the sign away while something else is written.
 pub(crate) fn aside<T>(write: impl FnOnce() -> T) -> T {
     match BAR.get() {

@@ -1,7 +1,6 @@
 //! `osier solve`.
 
 use osier_formats::{Diagnostic, Document, Format, RulePlace};
-use osier_graph_core::notation::{Lexer, Span, Statement, SyntaxError, TokenKind, Tokens};
 use osier_graph_core::{Graph, Label, Signature, Variable};
 use osier_search::narrowing::{Doubt, Finding, Narrowing, Refusal};
 use osier_strategies::Program;
@@ -36,8 +35,9 @@ pub(crate) fn solve(arguments: &Solve) -> Result<(), Failure> {
         }
     }
     let known_symbols = signature.symbols().len();
-    let equation =
-        input::argument("<equation>", &arguments.equation, |text| parse(text, &mut signature))?;
+    let equation = input::argument("<equation>", &arguments.equation, |text| {
+        input::equation(text, &mut signature)
+    })?;
     let program = Program::new(system);
     let mut narrowing =
         Narrowing::new(&program, &equation).map_err(|refusal| refused(refusal, &rule_places))?;
@@ -93,33 +93,6 @@ pub(crate) fn solve(arguments: &Solve) -> Result<(), Failure> {
         return Err(Failure::Different);
     }
     Ok(())
-}
-
-/// The graph whose two roots are the sides.
-fn parse(text: &str, signature: &mut Signature) -> Result<Graph, SyntaxError> {
-    let mut tokens = Lexer::new(text, &[]).with_syntax(signature.syntax());
-    let mut statement = Statement::new();
-    let left = statement.parse_term(&mut tokens)?;
-    tokens
-        .expect(TokenKind::Reserved("="), "`=`")
-        .map_err(|error| error.with_help("an equation is written as in `even(x) = true`"))?;
-    let right = statement.parse_term(&mut tokens)?;
-    tokens.expect(TokenKind::End, "the end of the equation").map_err(|error| {
-        error.with_help("for several equations, write `both(s, u) = both(t, v)`")
-    })?;
-    let resolved = statement.resolve(signature)?;
-    let sides = [resolved.node(left), resolved.node(right)];
-    if let [Some(first), Some(second)] = sides.map(|side| resolved.sort(side))
-        && first != second
-    {
-        let (first, second) = (signature.sort_name(first), signature.sort_name(second));
-        let message =
-            format!("the left side has sort {first}, but the right side has sort {second}");
-        return Err(SyntaxError::new(Span { start: 0, end: text.len() }, message));
-    }
-    let mut graph = resolved.graph().clone();
-    graph.set_roots(sides);
-    Ok(graph)
 }
 
 fn refused(refusal: Refusal, places: &[RulePlace]) -> Diagnostic {

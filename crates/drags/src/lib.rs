@@ -29,6 +29,8 @@ pub use order::{
     Precedence, SubdragId,
 };
 pub use pattern::{Pattern, PatternError};
+#[doc(hidden)]
+pub use pool::prepare as prepare_threads;
 pub use reducts::{Join, Reducts, StateId};
 pub use rule::{Garbage, Redex, Rule, RuleError, RuleId, System};
 pub use strategy::Strategy;

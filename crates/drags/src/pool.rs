@@ -13,8 +13,9 @@ static HAS_GLOBAL_POOL: LazyLock<bool> = LazyLock::new(|| {
     !ThreadPoolBuilder::new().build_global().is_err_and(|error| error.source().is_some())
 });
 
-/// After this, parallel iterators can be used on the calling thread.
-pub(crate) fn prepare() {
+/// After this, parallel iterators can be used on the calling thread. For Osier's own crates; not part of the public
+/// interface.
+pub fn prepare() {
     if rayon::current_thread_index().is_none() && !*HAS_GLOBAL_POOL {
         // A thread never leaves its pool, so the pool must stay.
         std::mem::forget(ThreadPoolBuilder::new().num_threads(1).use_current_thread().build());

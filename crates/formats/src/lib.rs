@@ -17,6 +17,7 @@ mod source;
 mod tgr;
 mod trs;
 mod warnings;
+mod write;
 
 pub use diagnostic::{Diagnostic, Errors};
 pub use document::{Document, RulePlace};

@@ -4,7 +4,7 @@ use std::fmt;
 
 use osier_graph_core::{Graph, Limit};
 
-use crate::proof::{Objection, Proof, Statement, Steps, Subject};
+use crate::proof::{Claim, Objection, Proof, Statement, Steps, Subject};
 use crate::terms::store::Store;
 
 /// Whether a property holds.
@@ -54,8 +54,16 @@ pub struct Answer {
 /// What a search ends with. Only the checker can make a `YES` or a `NO` of it.
 pub(crate) enum Finding {
     Proof(Statement, Steps),
+    /// The same, of a claim about equations.
+    ProofOf(Claim, Steps),
     /// What is known, and what is left.
     Open(String),
+}
+
+/// What is said of a proof that does not pass.
+pub(crate) fn rejection(flaw: &str) -> String {
+    debug_assert!(false, "the checker rejects a proof that was found: {flaw}");
+    format!("The checker rejects the proof that was found, which is a bug. {flaw}")
 }
 
 impl Answer {
@@ -79,7 +87,10 @@ impl Answer {
         outcome: Result<Finding, Limit>,
     ) -> Self {
         let answer = match outcome {
-            Ok(Finding::Proof(statement, steps)) => Self::checked(store, subject, statement, steps),
+            Ok(Finding::Proof(statement, steps)) => {
+                Self::checked(store, subject, statement.into(), steps)
+            }
+            Ok(Finding::ProofOf(claim, steps)) => Self::checked(store, subject, claim, steps),
             Ok(Finding::Open(reason)) => Self::maybe(reason),
             Err(limit) => Self::stopped(limit),
         };
@@ -91,24 +102,24 @@ impl Answer {
         Self { relation, ..Self::maybe(reason) }
     }
 
+    /// Adds what had been reached, if a limit stopped the search.
+    pub(crate) fn having(mut self, reached: &str) -> Self {
+        if self.limit.is_some() {
+            self.reason += reached;
+        }
+        self
+    }
+
     fn stopped(limit: Limit) -> Self {
         Self { limit: Some(limit), ..Self::maybe(format!("The search stopped: {limit}.")) }
     }
 
-    fn checked(store: &mut Store, subject: Subject, statement: Statement, steps: Steps) -> Self {
-        let proof = match Proof::check(store, subject, statement, steps) {
+    fn checked(store: &mut Store, subject: Subject, claim: Claim, steps: Steps) -> Self {
+        let verdict = if claim.is_refutation() { Verdict::No } else { Verdict::Yes };
+        let proof = match Proof::check(store, subject, claim, steps) {
             Ok(proof) => proof,
             Err(Objection::Limit(limit)) => return Self::stopped(limit),
-            Err(Objection::Flaw(flaw)) => {
-                debug_assert!(false, "the checker rejects a proof that was found: {flaw}");
-                return Self::maybe(format!(
-                    "The checker rejects the proof that was found, which is a bug. {flaw}"
-                ));
-            }
-        };
-        let verdict = match statement {
-            Statement::Terminates | Statement::Confluent => Verdict::Yes,
-            Statement::DoesNotTerminate | Statement::NotConfluent => Verdict::No,
+            Err(Objection::Flaw(flaw)) => return Self::maybe(rejection(flaw)),
         };
         let (reason, derivations) = (proof.to_string(), proof.counterexample());
         Self { verdict, derivations, proof: Some(proof), ..Self::maybe(reason) }

@@ -10,13 +10,17 @@ mod words;
 mod graphs;
 mod terms;
 
+mod flat;
+
 mod proof;
 mod steps;
 
 mod answer;
+mod completion;
 mod search;
 
 pub use answer::{Answer, Verdict};
+pub use completion::{Completion, CompletionError, Progress};
 pub use peak::Peak;
 pub use proof::{CertificateError, Proof};
-pub use search::{Drags, Programs, Terms};
+pub use search::{DragEquations, Drags, Equations, Programs, Terms};

@@ -1,7 +1,7 @@
 //! Small pieces of English.
 
 use osier_graph_core::notation::Printer;
-use osier_graph_core::{Graph, Signature};
+use osier_graph_core::{Graph, Signature, Variable};
 
 /// `1 rule`, `2 rules`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
@@ -11,6 +11,31 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
 /// A rule's label, or else its number.
 pub(crate) fn rule_name(label: Option<&str>, index: usize) -> String {
     label.map_or_else(|| format!("rule {}", index + 1), |label| format!("rule {label:?}"))
+}
+
+pub(crate) fn lemma_name(index: usize) -> String {
+    format!("lemma {}", index + 1)
+}
+
+/// Variables for a new rule: the user's that can stand for anything, and then ones that the signature lacks.
+pub(crate) struct SpareNames {
+    own: Vec<usize>,
+    first_fresh: usize,
+}
+
+impl SpareNames {
+    pub(crate) fn new(signature: &Signature) -> Self {
+        let is_free = |&variable: &Variable| {
+            signature.variable_sort(variable).is_none()
+                && signature.find_variable(signature.variable_name(variable)) == Some(variable)
+        };
+        let own = signature.variables().filter(is_free).map(Variable::index).collect();
+        Self { own, first_fresh: signature.variables().len() }
+    }
+
+    pub(crate) fn nth(&self, index: usize) -> usize {
+        self.own.get(index).copied().unwrap_or_else(|| self.first_fresh + index - self.own.len())
+    }
 }
 
 /// A graph as text, with names made up for the variables that the signature lacks.

@@ -5,7 +5,7 @@
 use osier_graph_core::notation::{Lexer, Span, SyntaxError, Token, TokenKind, Tokens};
 use osier_graph_core::{Associativity, Fixity, Syntax};
 
-pub(super) const KEYWORDS: [&str; 8] =
+pub(crate) const KEYWORDS: [&str; 8] =
     ["vars", "sort", "op", "rule", "drag", "eval", "if", "where"];
 
 /// What a file itself asks for.

@@ -12,6 +12,8 @@ mod parse;
 mod pattern;
 mod rule;
 
+pub(crate) use header::KEYWORDS;
+
 use std::sync::Arc;
 
 use osier_graph_core::notation::{Resolved, Span, Statement, SyntaxError};

@@ -39,7 +39,20 @@ impl<'s> Printer<'s> {
         Self::spelling(signature, |name, _| name.to_owned())
     }
 
-    fn spelling(signature: &'s Signature, spell: fn(&str, &Syntax) -> String) -> Self {
+    /// As [`Self::new`], for a file in which some words are reserved. For Osier's own crates; not part of the public
+    /// interface.
+    #[doc(hidden)]
+    pub fn reserving(signature: &'s Signature, reserved: &[&str]) -> Self {
+        Self::spelling(signature, |name, syntax| Self::spell(name, syntax, reserved))
+    }
+
+    /// Any name, as such a printer writes it. For Osier's own crates; not part of the public interface.
+    #[doc(hidden)]
+    pub fn spell(name: &str, syntax: &Syntax, reserved: &[&str]) -> String {
+        if reserved.contains(&name) { format!("`{name}`") } else { quote(name, syntax) }
+    }
+
+    fn spelling(signature: &'s Signature, spell: impl Fn(&str, &Syntax) -> String) -> Self {
         let syntax = signature.syntax();
         let spell = |name| spell(name, syntax);
         let symbols =

@@ -2,6 +2,7 @@
 
 pub(crate) mod colourings;
 pub(crate) mod drags;
+pub(crate) mod equations;
 pub(crate) mod exclusion;
 pub(crate) mod nested;
 pub(crate) mod programs;

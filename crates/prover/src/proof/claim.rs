@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use osier_drags::RuleId;
+use osier_drags::{Drag, RuleId, System};
 
 use super::objection::{Objection, require};
 use crate::graphs::drags::DragRules;
 use crate::terms::chains::Chains;
 use crate::terms::covering::Relative;
 use crate::terms::moving::{Movable, Mover};
-use crate::terms::rules::Rules;
+use crate::terms::rules::{Rule, Rules};
 use crate::terms::setting::Setting;
 use crate::terms::store::Term;
 
-const MISPLACED: &str = "A step is not for the claim that it is given.";
+pub(crate) const MISPLACED: &str = "A step is not for the claim that it is given.";
 
 /// The relation that a question is about.
 #[derive(Clone, Copy)]
@@ -60,9 +60,36 @@ pub(crate) enum Claim {
     Apart(Arc<Rules>, [Term; 2]),
     /// These of the subject's drag rules terminate, on the drags that all of them can make of a clean one.
     DragsTerminate(Vec<RuleId>),
+    /// These rules terminate, are confluent, and make the same terms equal as the subject's do.
+    Completes(Vec<Rule>),
+    /// The subject's rules, read as equations, make the two terms equal.
+    Equal([Term; 2]),
+    Unequal([Term; 2]),
+    /// The subject's drag rules terminate, are confluent, and make the same drags equal as these do.
+    DragsComplete(Arc<System>),
+    /// The subject's drag rules, read as equations, make the two drags equal.
+    DragsEqual(Arc<[Drag; 2]>),
+    /// These equations do not. The subject's rules are their completion.
+    DragsUnequal(Arc<System>, Arc<[Drag; 2]>),
+}
+
+impl From<Statement> for Claim {
+    fn from(statement: Statement) -> Self {
+        Self::Given(statement)
+    }
 }
 
 impl Claim {
+    /// Whether to prove it is to answer `NO`.
+    pub(crate) fn is_refutation(&self) -> bool {
+        matches!(
+            self,
+            Self::Given(Statement::DoesNotTerminate | Statement::NotConfluent)
+                | Self::Unequal(_)
+                | Self::DragsUnequal(..)
+        )
+    }
+
     pub(crate) fn given(&self, wanted: Statement) -> Result<(), Objection> {
         require(matches!(self, Self::Given(statement) if *statement == wanted), MISPLACED)
     }
@@ -96,6 +123,9 @@ impl Movable for Claim {
     fn move_terms(&mut self, mover: &mut Mover) {
         match self {
             Self::Given(_) | Self::ConfluentAnywhere | Self::DragsTerminate(_) => {}
+            Self::DragsComplete(_) | Self::DragsEqual(_) | Self::DragsUnequal(..) => {}
+            Self::Completes(rules) => rules.move_terms(mover),
+            Self::Equal(sides) | Self::Unequal(sides) => sides.move_terms(mover),
             Self::Terminates(rules) => rules.move_terms(mover),
             Self::Finite(chains) => chains.move_terms(mover),
             Self::Confluent(rules) => rules.move_terms(mover),

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::checker::Node;
 use super::claim::{Claim, Statement};
-use super::part::Part;
+use super::part::{Chain, Part};
 use crate::terms::derivation::Derivation;
 use crate::terms::rules::Rule;
 use crate::terms::store::Store;
@@ -28,7 +28,17 @@ fn derivation(store: &Store, way: &Derivation) -> Value {
     json!({ "start": store.show(way.start), "steps": steps })
 }
 
+fn chain(chain: &Chain) -> Value {
+    let links = chain.links.iter().map(|(by, result)| json!({ "by": by, "result": result }));
+    let mut object = json!({ "start": chain.start, "links": links.collect::<Value>() });
+    if let Some(name) = &chain.name {
+        object["name"] = name.as_str().into();
+    }
+    object
+}
+
 fn claim(store: &Store, claim: &Claim) -> Value {
+    let equality = if claim.is_refutation() { "not equal" } else { "equal" };
     match claim {
         Claim::Given(Statement::Terminates) => json!({ "kind": "terminates" }),
         Claim::Given(Statement::DoesNotTerminate) => json!({ "kind": "does not terminate" }),
@@ -51,6 +61,15 @@ fn claim(store: &Store, claim: &Claim) -> Value {
         Claim::DragsTerminate(ids) => {
             let numbers: Vec<_> = ids.iter().map(|id| id.index() + 1).collect();
             json!({ "kind": "drag rules terminate", "rules": numbers })
+        }
+        Claim::Completes(own) => json!({ "kind": "complete", "rules": rules(store, own) }),
+        Claim::DragsComplete(_) => json!({ "kind": "complete" }),
+        Claim::Equal(terms) | Claim::Unequal(terms) => {
+            json!({ "kind": equality, "sides": terms.map(|term| store.show(term)) })
+        }
+        Claim::DragsEqual(drags) | Claim::DragsUnequal(_, drags) => {
+            let sides = drags.each_ref().map(|drag| show(drag.graph(), store.signature));
+            json!({ "kind": equality, "sides": sides })
         }
     }
 }
@@ -79,6 +98,8 @@ fn field(store: &Store, part: &Part) -> (&'static str, Value) {
             }
             (key, all.into())
         }
+        Part::Chain(key, own) => (key, chain(own)),
+        Part::Lemmas { lemmas, .. } => ("lemmas", lemmas.iter().map(chain).collect()),
         Part::Evidence(key, parts) => {
             (key, parts.iter().map(|part| field(store, part).1).collect())
         }

@@ -25,10 +25,10 @@ use osier_graph_core::{Budget, Graph, Limit, Signature};
 use crate::terms::moving::{Movable, Mover};
 use crate::terms::store::{Store, Table};
 use checker::Node;
-pub(crate) use claim::{Claim, Statement, Subject};
+pub(crate) use claim::{Claim, MISPLACED, Statement, Subject};
 use cpf::Input;
 pub(crate) use objection::{Objection, require, verdict};
-pub(crate) use part::{GraphSteps, Part};
+pub(crate) use part::{Chain, GraphSteps, Part};
 pub(crate) use step::{Inference, Step, Steps, then};
 pub(crate) use text::show_derivation;
 
@@ -66,10 +66,13 @@ impl Proof {
     pub(crate) fn check(
         store: &mut Store,
         subject: Subject,
-        statement: Statement,
+        claim: impl Into<Claim>,
         steps: Steps,
     ) -> Result<Self, Objection> {
-        let mut nodes = checker::check(store, subject, Claim::Given(statement), steps)?;
+        let mut nodes = checker::check(store, subject, claim.into(), steps)?;
+        // CPF can state equations wherever it can state the same rules for termination.
+        let statement =
+            if let Claim::Given(own) = nodes[0].claim { own } else { Statement::Terminates };
         let mut input = Input::of(store, subject, statement);
 
         let mut mover = Mover::new(store);
@@ -117,7 +120,8 @@ impl Proof {
             Objection::Limit(limit) => limit.into(),
             Objection::Flaw(flaw) => of_flaw(flaw),
         };
-        let problem = writer.problem().map_err(|why| error(why, &CertificateError::Problem))?;
+        let problem = problem(&mut writer, &self.0.nodes[0].claim);
+        let problem = problem.map_err(|why| error(why, &CertificateError::Problem))?;
         for node in &self.0.nodes {
             let form = node.step.cpf(&mut writer, &node.inference(&self.0.nodes));
             forms.push(
@@ -126,6 +130,18 @@ impl Proof {
         }
         Ok(cpf::document(&problem, &forms))
     }
+}
+
+/// The CPF element that says what a whole proof is a proof of.
+fn problem(writer: &mut cpf::Writer, claim: &Claim) -> Result<String, Objection> {
+    let (name, question) = match claim {
+        Claim::Completes(rules) => ("completionInput", writer.rules("trs", rules)?),
+        Claim::Equal(sides) | Claim::Unequal(sides) => {
+            ("equationalReasoningInput", cpf::tag("equation", writer.terms(sides)?))
+        }
+        _ => return writer.problem(),
+    };
+    Ok(cpf::element(name, [writer.rules("equations", &writer.input.rules.strict)?, question]))
 }
 
 impl fmt::Display for Proof {

@@ -2,6 +2,8 @@
 
 use osier_graph_core::Limit;
 
+use crate::flat::meter::Stop;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Objection {
     /// What is wrong, as a sentence.
@@ -12,6 +14,12 @@ pub(crate) enum Objection {
 impl From<Limit> for Objection {
     fn from(limit: Limit) -> Self {
         Self::Limit(limit)
+    }
+}
+
+impl From<Stop> for Objection {
+    fn from(stop: Stop) -> Self {
+        Self::Limit(stop.into_limit())
     }
 }
 

@@ -13,6 +13,15 @@ pub(crate) struct GraphSteps {
     pub(crate) steps: Vec<(String, Graph)>,
 }
 
+/// Terms or drags that are equal, as text.
+pub(crate) struct Chain {
+    /// That of the lemma, if it is one.
+    pub(crate) name: Option<String>,
+    pub(crate) start: String,
+    /// Each with the equation or lemma that leads to it.
+    pub(crate) links: Vec<(String, String)>,
+}
+
 pub(crate) enum Part {
     Sentence(String),
     Rules(&'static str, Vec<Rule>),
@@ -23,6 +32,12 @@ pub(crate) enum Part {
     Graphs(&'static str, GraphSteps),
     /// The text has the first few critical pairs, and leaves out how they close.
     Diagrams(&'static str, Vec<Diagram>),
+    Chain(&'static str, Chain),
+    /// The text leaves them out unless they are to be shown.
+    Lemmas {
+        lemmas: Vec<Chain>,
+        are_shown: bool,
+    },
     /// Evidence that only JSON has room for.
     Evidence(&'static str, Vec<Part>),
 }

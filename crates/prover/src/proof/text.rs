@@ -2,7 +2,7 @@
 
 use super::checker::Node;
 use super::claim::Claim;
-use super::part::Part;
+use super::part::{Chain, Part};
 use crate::terms::derivation::Derivation;
 use crate::terms::overlaps::show_peak;
 use crate::terms::rules::listed;
@@ -19,6 +19,15 @@ pub(crate) fn show_derivation(store: &Store, way: &Derivation) -> String {
         text += &format!("  -> {}   by {}\n", store.show(step.result), step.rule.mention(store));
     }
     text
+}
+
+fn write_chain(chain: &Chain, text: &mut String) {
+    if let Some(name) = &chain.name {
+        let end = chain.links.last().map_or(&chain.start, |link| &link.1);
+        *text += &format!("Proof of {name}, {} = {end}:\n", chain.start);
+    }
+    *text += &format!("  {}\n", chain.start);
+    text.extend(chain.links.iter().map(|(by, result)| format!("  = {result}   by {by}\n")));
 }
 
 fn write_part(store: &mut Store, part: &Part, text: &mut String) {
@@ -47,7 +56,11 @@ fn write_part(store: &mut Store, part: &Part, text: &mut String) {
                 *text += "  and more\n";
             }
         }
-        Part::Evidence(..) => {}
+        Part::Chain(_, chain) => write_chain(chain, text),
+        Part::Lemmas { lemmas, are_shown: true } => {
+            lemmas.iter().for_each(|lemma| write_chain(lemma, text));
+        }
+        Part::Lemmas { .. } | Part::Evidence(..) => {}
     }
 }
 

@@ -1,9 +1,10 @@
 //! The search for proofs. Nothing here is trusted: what it finds goes to the checker.
 
+mod completion;
 mod confluence;
-
 mod descent;
 mod draft;
+mod drag_completion;
 mod drags;
 mod joining;
 mod programs;
@@ -15,6 +16,8 @@ mod terms;
 mod tests;
 mod unary;
 
+pub use completion::Equations;
+pub use drag_completion::DragEquations;
 pub use drags::Drags;
 pub use programs::Programs;
 pub use terms::Terms;

@@ -4,6 +4,7 @@ pub(crate) mod confluence;
 pub(crate) mod descent;
 mod diagrams;
 pub(crate) mod drags;
+pub(crate) mod equations;
 pub(crate) mod exclusive;
 pub(crate) mod nested;
 pub(crate) mod orders;

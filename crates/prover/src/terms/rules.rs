@@ -57,12 +57,14 @@ impl Rule {
         format!("{label}{} -> {}", store.show(self.left), store.show(self.right))
     }
 
-    /// Its label or number; or, if it is not a given rule, its text.
+    /// Its label or number, if it is a given rule.
+    pub(crate) fn given_name(self, store: &Store) -> Option<String> {
+        store.table.rule_numbers.get(&[self.left, self.right]).map(|&index| store.rule_name(index))
+    }
+
+    /// Its name; or, if it is not a given rule, its text.
     pub(crate) fn mention(self, store: &Store) -> String {
-        match store.table.rule_numbers.get(&[self.left, self.right]) {
-            Some(&index) => store.rule_name(index),
-            None => self.show(store),
-        }
+        self.given_name(store).unwrap_or_else(|| self.show(store))
     }
 
     /// Whether the left-hand side starts with a symbol, and has all the variables.

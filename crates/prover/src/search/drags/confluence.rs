@@ -62,7 +62,11 @@ impl Drags<'_> {
     }
 
     /// The ways to a common reduct, of two drags that have one.
-    fn ways(&self, drags: &[Drag; 2], budget: &mut Budget) -> Result<[Derivation; 2], Limit> {
+    pub(in crate::search) fn ways(
+        &self,
+        drags: &[Drag; 2],
+        budget: &mut Budget,
+    ) -> Result<[Derivation; 2], Limit> {
         let mut sides = drags.clone().map(|drag| Reducts::new(self.system, drag, self.garbage));
         let (mut side, mut compared) = (0, [0; 2]);
         loop {

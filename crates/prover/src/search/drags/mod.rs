@@ -80,7 +80,7 @@ impl<'a> Drags<'a> {
     }
 
     /// `MAYBE`, for rules that were written to compute. A `drag` file has constants in the place of literals.
-    fn refusal(&self) -> Option<Answer> {
+    pub(super) fn refusal(&self) -> Option<Answer> {
         let computes = |drag: &Drag| {
             let mut labels = drag.graph().nodes().map(|vertex| drag.graph().label(vertex));
             labels.any(|label| {
@@ -101,11 +101,11 @@ impl<'a> Drags<'a> {
         DragRules { system: self.system, garbage: self.garbage }
     }
 
-    fn subject(&self) -> Subject<'a> {
+    pub(super) fn subject(&self) -> Subject<'a> {
         Subject::Drags(self.rules())
     }
 
-    fn store(&self, budget: &Budget) -> Store<'a> {
+    pub(super) fn store(&self, budget: &Budget) -> Store<'a> {
         let mut store = Store::new(self.signature, budget);
         for (id, rule) in self.system.rules() {
             store.set_label(id.index(), rule.label());

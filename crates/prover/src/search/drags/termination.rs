@@ -15,7 +15,7 @@ use crate::terms::store::Store;
 type Obstacle = (String, Option<Drag>);
 
 /// The rules that no weights remove, and the proof as far as them.
-pub(super) struct Weighed {
+pub(in crate::search) struct Weighed {
     left: Vec<RuleId>,
     steps: Vec<Weighing>,
 }
@@ -45,7 +45,7 @@ impl Drags<'_> {
         })
     }
 
-    pub(super) fn weigh(&self, budget: &Budget) -> Result<Weighed, Limit> {
+    pub(in crate::search) fn weigh(&self, budget: &Budget) -> Result<Weighed, Limit> {
         self.weigh_some(self.system.rules().map(|(id, _)| id).collect(), budget)
     }
 
@@ -67,7 +67,7 @@ impl Drags<'_> {
         }
     }
 
-    pub(super) fn prove_termination(
+    pub(in crate::search) fn prove_termination(
         &self,
         store: &mut Store,
         weighed: &Weighed,

@@ -1,6 +1,7 @@
 //! Steps about drag rules. All are about clean drags.
 
 pub(crate) mod confluence;
+pub(crate) mod equations;
 pub(crate) mod termination;
 pub(crate) mod type_graph;
 

@@ -5,20 +5,20 @@ use std::path::Path;
 use annotate_snippets::Level;
 use osier_formats::{Diagnostic, Document, Errors};
 use osier_graph_core::Budget;
-use osier_prover::{Answer, Drags, Programs, Terms};
-use osier_tgrs_actions::{Semantics, WrittenRule};
+use osier_prover::{Answer, Drags, Programs, Proof, Terms, Verdict};
 use serde_json::{Value, json};
 
-use crate::arguments::{Prove, Reading};
+use crate::arguments::Ask;
+use crate::batch;
 use crate::certificate::Certificate;
 use crate::failure::{self, Failure};
 use crate::output::Output;
 use crate::page::{MAX_SLIDES, Page};
+use crate::problem::{Problem, Rules};
 use crate::rule_names::RuleNames;
-use crate::{batch, input};
 
-const ABOUT_STEPS: &str =
-    "to ask this of the steps, write `rule` for `step`; or use `osier search`";
+const COMPLETION: &str =
+    "If the rules are meant as equations, `osier complete` looks for confluent ones.";
 
 #[derive(Clone, Copy)]
 pub(crate) enum Question {
@@ -26,11 +26,7 @@ pub(crate) enum Question {
     Termination,
 }
 
-pub(crate) fn prove(
-    question: Question,
-    arguments: &Prove,
-    html: Option<&Path>,
-) -> Result<(), Failure> {
+pub(crate) fn ask(question: Question, arguments: &Ask, html: Option<&Path>) -> Result<(), Failure> {
     let file = match &arguments.files[..] {
         [file] if !file.is_dir() => file,
         _ if html.is_some() => {
@@ -41,29 +37,42 @@ pub(crate) fn prove(
         }
         _ => return batch::prove_all(question, arguments),
     };
-    let (budget, problem) = (arguments.limits.budget(), Problem::read(file, arguments)?);
+    let (budget, problem) = (arguments.limits.budget(), Problem::read(file, &arguments.relation)?);
     let page = html.map(|path| Page::create(path, &problem.document.signature)).transpose()?;
     let certificate = arguments.certificate.as_deref();
     let certificate = certificate.map(|path| Certificate::create(path, file)).transpose()?;
-    let (answer, mut output) = (problem.answer(question, &budget), Output::new());
-    failure::note_memory(answer.limit);
+    let answer = problem.answer(question, &budget);
     page.map_or(Ok(()), |page| {
         problem.write_page(page, file, &answer, &arguments.limits.budget())
     })?;
-    if arguments.json { output.line(to_json(file, &answer)) } else { output.line(&answer) }?;
+    print(file, &answer, arguments.json)?;
+    if matches!(question, Question::Confluence) && answer.verdict == Verdict::No && !arguments.json
+    {
+        Output::new().line(COMPLETION)?;
+    }
     // Scripts that merge the two streams look for the verdict on the first line.
     problem.warnings().iter().for_each(|warning| failure::show(Level::WARNING, warning));
     if let Some(certificate) = certificate {
-        certificate.write(&answer, &arguments.limits.budget())?;
+        certificate.write_for(&answer, &arguments.limits.budget())?;
     }
     Ok(())
+}
+
+pub(crate) fn print(file: &Path, answer: &Answer, json: bool) -> std::io::Result<()> {
+    if json { Output::new().line(to_json(file, answer)) } else { Output::new().line(answer) }?;
+    failure::note_memory(answer.limit);
+    Ok(())
+}
+
+pub(crate) fn proof_as_json(proof: &Proof) -> Value {
+    serde_json::from_str(&proof.to_json()).expect("a proof prints as JSON")
 }
 
 pub(crate) fn to_json(file: &Path, answer: &Answer) -> Value {
     let file = file.display().to_string();
     let mut object = json!({ "file": file, "result": answer.verdict.to_string(), "relation": answer.relation, "reason": answer.reason });
     if let Some(proof) = &answer.proof {
-        object["proof"] = serde_json::from_str(&proof.to_json()).expect("a proof prints as JSON");
+        object["proof"] = proof_as_json(proof);
     }
     object
 }
@@ -72,63 +81,13 @@ pub(crate) fn to_json(file: &Path, answer: &Answer) -> Value {
 pub(crate) fn answer(
     question: Question,
     file: &Path,
-    arguments: &Prove,
+    arguments: &Ask,
 ) -> Result<(Answer, Vec<Diagnostic>), Errors> {
-    let (budget, problem) = (arguments.limits.budget(), Problem::read(file, arguments)?);
+    let (budget, problem) = (arguments.limits.budget(), Problem::read(file, &arguments.relation)?);
     Ok((problem.answer(question, &budget), problem.warnings()))
 }
 
-/// The rules of a file, as what they are taken to rewrite.
-enum Rules {
-    Terms(Vec<WrittenRule>),
-    Drags(osier_drags::System, osier_drags::Garbage),
-    Program,
-}
-
-struct Problem {
-    document: Document,
-    rules: Rules,
-}
-
 impl Problem {
-    fn read(file: &Path, arguments: &Prove) -> Result<Self, Errors> {
-        let document = input::problem(file, &arguments.language)?;
-        if let (Some(step), []) = (document.step_places.first(), &document.rule_places[..]) {
-            let message = "the file has only `step`s, and proofs are about `rule`s";
-            return Err(Diagnostic::new(message)
-                .with_help(ABOUT_STEPS)
-                .at(step.rule.clone())
-                .into());
-        }
-        let own = match document.system.semantics() {
-            Semantics::Terms => Some(Reading::Terms),
-            Semantics::Graphs => (document.system.rules().len() == 0).then_some(Reading::Drags),
-        };
-        let rules = match (arguments.reading.or(own), arguments.garbage) {
-            (Some(Reading::Drags), garbage) => {
-                Rules::Drags(document.as_drags()?, garbage.unwrap_or_default().into())
-            }
-            (_, Some(_)) => {
-                return Err(Diagnostic::new("--garbage is for `drag` rules")
-                    .with_help("leave it out, or add --as drags")
-                    .into());
-            }
-            (Some(Reading::Terms), None) => Rules::Terms(document.as_terms()?),
-            (None, None) => Rules::Program,
-        };
-        Ok(Self { document, rules })
-    }
-
-    fn warnings(&self) -> Vec<Diagnostic> {
-        let mut warnings = self.document.warnings();
-        if let Some(step) = self.document.step_places.first() {
-            let warning =
-                Diagnostic::new("the answer is about the `rule`s alone, and not the `step`s");
-            warnings.push(warning.with_help(ABOUT_STEPS).at(step.rule.clone()));
-        }
-        warnings
-    }
-
     fn answer(&self, question: Question, budget: &Budget) -> Answer {
         let Document { signature, system, restrictions, .. } = &self.document;
         match (&self.rules, question) {
