@@ -196,6 +196,9 @@ pub struct System {
     /// For each label, the left-hand vertices that have it, and the rules whose first root has it.
     anchors: FxHashMap<Label, Vec<(RuleId, NodeId)>>,
     first_roots: FxHashMap<Label, Vec<RuleId>>,
+    /// Whether some rule has several roots, and whether some left-hand side is in several parts.
+    has_several_roots: bool,
+    pub(crate) has_several_parts: bool,
 }
 
 impl System {
@@ -204,6 +207,8 @@ impl System {
         let mut system = Self { rules: rules.into_iter().collect(), ..Self::default() };
         for (index, rule) in system.rules.iter().enumerate() {
             let (id, left) = (RuleId::new(index), rule.left.drag());
+            system.has_several_roots |= rule.root_count() > 1;
+            system.has_several_parts |= !rule.left.is_connected();
             system.first_roots.entry(left.graph().label(NodeId::new(0))).or_default().push(id);
             left.internal_vertices().for_each(|vertex| {
                 system.anchors.entry(left.graph().label(vertex)).or_default().push((id, vertex))
@@ -224,7 +229,7 @@ impl System {
 
     /// Whether every rule has one root. Such rules keep a clean drag clean.
     pub fn is_single_rooted(&self) -> bool {
-        self.rules.iter().all(|rule| rule.root_count() == 1)
+        !self.has_several_roots
     }
 
     pub(crate) fn anchors(&self, label: Label) -> &[(RuleId, NodeId)] {

@@ -2,6 +2,7 @@
 
 mod check;
 mod drags;
+mod equations;
 mod explain;
 mod files;
 mod graph;

@@ -127,7 +127,7 @@ impl Subject {
     /// As [`Self::new`], with the indexes that pay over many steps of `system`.
     pub(crate) fn for_system(drag: &Drag, garbage: Garbage, system: &System) -> Self {
         let mut subject = Self::new(drag, garbage);
-        if !system.rules().all(|(_, rule)| rule.left().is_connected()) {
+        if system.has_several_parts {
             subject.index_labels();
         }
         if !system.is_single_rooted() {

@@ -11,3 +11,5 @@ pub(crate) mod order;
 pub(crate) mod overlaps;
 pub(crate) mod system;
 pub(crate) mod term;
+#[cfg(test)]
+mod tests;

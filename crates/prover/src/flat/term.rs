@@ -119,6 +119,16 @@ pub(crate) fn is_rule([left, right]: [&[Cell]; 2]) -> bool {
     top(&left).name.symbol().is_some() && variable_bound(&right) <= variable_bound(&left)
 }
 
+/// Whether a term has the symbols of another in their order, with any others between.
+pub(crate) fn is_scattered_in<K: PartialEq>(
+    smaller: &[Cell],
+    larger: &[Cell],
+    key: impl Fn(&Cell) -> K,
+) -> bool {
+    let mut rest = larger.iter();
+    smaller.iter().all(|cell| rest.any(|other| key(other) == key(cell)))
+}
+
 /// The value of each variable so far.
 pub(crate) type Matching<'t> = SmallVec<[Option<&'t [Cell]>; 8]>;
 

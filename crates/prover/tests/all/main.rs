@@ -2,6 +2,8 @@
 
 mod arithmetic;
 mod certificates;
+mod completion;
+mod drag_completion;
 mod drag_confluence;
 mod drag_termination;
 mod nested;

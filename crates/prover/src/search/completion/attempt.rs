@@ -17,7 +17,7 @@ use crate::flat::overlaps::Overlap;
 use crate::flat::system::{Arrow, ArrowId, Mode, System, Workspace};
 use crate::flat::term::{self, Cell, Equation, Flat, Side};
 
-/// So many of an attempt's first decisions are noted.
+/// So many of an attempt's first decisions are noted, of those that could have gone another way.
 const NOTED: usize = 48;
 
 pub(super) struct Problem {
@@ -25,6 +25,12 @@ pub(super) struct Problem {
     /// Two ground terms to be joined, if that is what is asked.
     pub(super) goal: Option<Equation>,
     pub(super) is_sorted: bool,
+}
+
+impl Problem {
+    pub(super) fn size(&self) -> usize {
+        self.equations.iter().chain(&self.goal).flatten().map(Vec::len).sum()
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,6 +76,11 @@ pub(super) struct Attempt<'p> {
     pub(super) left_at_latest: u64,
     /// What the sides of the goal have come to, and how.
     pub(super) goal: Option<[(Flat, Vec<Move>); 2]>,
+}
+
+/// Whether another order might well orient a rule the other way.
+fn could_be_turned([left, right]: [&[Cell]; 2]) -> bool {
+    term::is_rule([right, left]) && !term::is_scattered_in(right, left, |cell| cell.name)
 }
 
 impl<'p> Attempt<'p> {
@@ -246,9 +257,13 @@ impl<'p> Attempt<'p> {
         } else {
             self.guide.orient(sides, meter)
         }?;
-        if self.decisions.len() < NOTED
-            || (greater.is_none() && self.decisions.iter().all(|made| made.1.is_some()))
-        {
+        let is_noted = match greater {
+            Some(side) => self.decisions.len() < NOTED && could_be_turned(side.first(sides)),
+            None => {
+                self.decisions.len() < NOTED || self.decisions.iter().all(|made| made.1.is_some())
+            }
+        };
+        if is_noted {
             self.decisions.push((term::numbered(term::sides(sides)), greater));
         }
         Ok(greater)

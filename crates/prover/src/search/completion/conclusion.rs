@@ -7,6 +7,7 @@ use super::attempt::{End, Problem};
 use super::contest::{Contest, Event, Finished};
 use super::guide::Manner;
 use super::lemmas::{Lemmas, Names};
+use super::models;
 use super::proposals::FIXED_RANKS;
 use super::summary::{is_no_rule, is_permutation};
 use crate::answer::Finding;
@@ -29,6 +30,7 @@ use crate::terms::store::{Head, Store, Term};
 const FULL_EFFORT_FROM: usize = 5;
 /// No more results wait for that.
 const MOST_UNDECIDED: usize = 4;
+const LARGEST_MODEL: usize = 8;
 
 pub(super) struct Search<'a, 's> {
     store: &'a mut Store<'s>,
@@ -197,16 +199,27 @@ impl<'a, 's> Search<'a, 's> {
     pub(super) fn prove(&mut self, sides: [Term; 2]) -> Result<Finding, Limit> {
         let problem = self.problem.clone();
         let mut contest = Contest::new(&problem, self.plain.clone(), &self.store.budget);
-        let outcome = loop {
-            match contest.next(self.report) {
-                Ok(Event::Finished(all)) => break self.decide(all, sides),
-                Ok(Event::Round(_)) => {}
-                Ok(Event::Exhausted) => break Ok(Finding::Open(ONE_VALUE.into())),
-                Err(limit) => break Err(limit),
-            }
-        };
+        let outcome = self.first_answer(&mut contest, sides);
         self.note(&contest);
         outcome
+    }
+
+    /// Each round is followed by the search for a model of the next few sizes.
+    fn first_answer(&mut self, contest: &mut Contest, sides: [Term; 2]) -> Result<Finding, Limit> {
+        let mut sizes = 2..=LARGEST_MODEL;
+        loop {
+            let count = match contest.next(self.report)? {
+                Event::Finished(all) => return self.decide(all, sides),
+                Event::Round(_) => 2,
+                Event::Exhausted if sizes.is_empty() => return Ok(Finding::Open(ONE_VALUE.into())),
+                Event::Exhausted => LARGEST_MODEL,
+            };
+            for size in sizes.by_ref().take(count) {
+                if let Some(model) = models::find(self.store, &self.setting.all.all, sides, size)? {
+                    return Ok(Finding::ProofOf(Claim::Unequal(sides), then(model, Vec::new())));
+                }
+            }
+        }
     }
 
     fn decide(&mut self, all: Vec<Finished>, sides: [Term; 2]) -> Result<Finding, Limit> {

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::attempt::{Attempt, Decision, End, Problem};
 use super::guide::Guide;
 use super::proposals::Proposer;
-use super::summary::Summary;
+use super::summary::{Costs, Summary};
 use crate::completion::Progress;
 use crate::flat::meter::Meter;
 use crate::flat::order::Order;
@@ -24,23 +24,28 @@ const WORK_A_SYMBOL: u64 = 60;
 const WRITTEN_LEVELS: usize = 4;
 /// New guides are made so many at a time, so that each batch learns from the one before.
 const BATCH: usize = 8;
-/// The best attempts of each level, from which new guides depart.
-const PARENTS: usize = 4;
+/// The best attempts of each level by each measure, from which new guides depart.
+const PARENTS: usize = 3;
 /// Completion fails once so many attempts were hopeless at this level, or at their end.
 const HOPELESS: usize = 6;
 const HOPELESS_LEVEL: usize = 2;
+/// A result up to this level, for no more equations than this, is worth one more attempt for each.
+const POLISHED_LEVEL: usize = 2;
+const POLISHED_EQUATIONS: usize = 50;
 
+#[derive(Clone)]
 struct Entry {
     guide: Guide,
-    cost: u64,
+    costs: Costs,
     decisions: Vec<Decision>,
 }
 
 #[derive(Default)]
 struct Level {
     /// Those that have done well enough at the level below, with their costs there.
-    waiting: Vec<(u64, Guide)>,
-    best: Vec<Entry>,
+    waiting: Vec<(Costs, Guide)>,
+    /// By each measure.
+    best: [Vec<Entry>; 2],
 }
 
 /// An attempt that has joined the goal, or all its pairs.
@@ -112,7 +117,7 @@ impl<'p> Contest<'p> {
                 let finished = self.run(guides)?;
                 report(self.progress());
                 if !finished.is_empty() {
-                    return Ok(Event::Finished(finished));
+                    return self.polished(finished).map(Event::Finished);
                 }
                 continue;
             }
@@ -130,6 +135,21 @@ impl<'p> Contest<'p> {
         }
     }
 
+    /// Turns back each given equation that a quick result has turned round for no reason.
+    fn polished(&mut self, mut finished: Vec<Finished<'p>>) -> Result<Vec<Finished<'p>>, Limit> {
+        let count = self.problem.equations.len();
+        if self.problem.goal.is_some() || self.level > POLISHED_LEVEL || count > POLISHED_EQUATIONS
+        {
+            return Ok(finished);
+        }
+        for index in 0..count {
+            if let Some(guide) = self.proposer.keeping(&finished[0].guide, index)? {
+                finished.splice(..0, self.run(vec![guide])?);
+            }
+        }
+        Ok(finished)
+    }
+
     /// The next guides of the level in hand.
     fn batch(&mut self) -> Result<Vec<Guide>, Limit> {
         let share = 2usize << (self.height - self.level).min(16);
@@ -137,12 +157,14 @@ impl<'p> Contest<'p> {
         let mut guides = Vec::new();
         if self.level > 0 {
             let waiting = &mut self.levels[self.level].waiting;
-            waiting.sort_by_key(|entry| entry.0);
-            guides.extend(waiting.drain(..count.min(waiting.len())).map(|entry| entry.1));
+            for turn in 0..count {
+                let best = (0..waiting.len()).min_by_key(|&index| waiting[index].0[turn % 2]);
+                guides.extend(best.map(|index| waiting.remove(index).1));
+            }
         } else if self.attempts == 0 {
             guides = self.proposer.as_written()?;
         } else if self.height >= WRITTEN_LEVELS {
-            let best = self.levels.iter().flat_map(|level| &level.best);
+            let best = self.levels.iter().flat_map(|level| &level.best).flatten();
             let parents: Vec<_> = best.map(|entry| (&entry.guide, &entry.decisions[..])).collect();
             for _ in 0..count {
                 guides.extend(self.proposer.another(&parents)?);
@@ -154,9 +176,7 @@ impl<'p> Contest<'p> {
 
     fn run(&mut self, guides: Vec<Guide>) -> Result<Vec<Finished<'p>>, Limit> {
         let problem = self.problem;
-        let size: usize =
-            problem.equations.iter().chain(&problem.goal).flatten().map(Vec::len).sum();
-        let allowance = (LEAST_WORK + WORK_A_SYMBOL * size as u64)
+        let allowance = (LEAST_WORK + WORK_A_SYMBOL * problem.size() as u64)
             .saturating_mul(4u64.saturating_pow(self.level as u32));
         // Only two attempts at a time are large.
         let budget = self.budget.clone().with_memory(self.budget.memory_limit() / 2);
@@ -169,7 +189,7 @@ impl<'p> Contest<'p> {
             let is_complete = problem.goal.is_some() || !attempt.system.has_equations();
             let is_finished = end == Ok(End::Joined) || (end == Ok(End::Saturated) && is_complete);
             (
-                Entry { guide, cost: summary.cost, decisions },
+                Entry { guide, costs: summary.costs, decisions },
                 summary,
                 end,
                 steps,
@@ -186,8 +206,10 @@ impl<'p> Contest<'p> {
             match (end, attempt) {
                 (Ok(end), Some(attempt)) => {
                     self.proposer.note(&entry.decisions);
-                    let rank =
-                        (std::cmp::Reverse(self.proposer.agreement(&entry.guide)?), summary.cost);
+                    let rank = (
+                        std::cmp::Reverse(self.proposer.agreement(&entry.guide)?),
+                        summary.rule_count,
+                    );
                     finished.push((rank, Finished { guide: entry.guide, attempt, end }));
                 }
                 (Ok(end), None) => self.judge(entry, summary, end),
@@ -212,7 +234,7 @@ impl<'p> Contest<'p> {
             && (end != End::Spent || self.level >= HOPELESS_LEVEL);
         self.hopeless += usize::from(is_hopeless);
         if end == End::Spent && !is_hopeless {
-            self.levels[self.level + 1].waiting.push((entry.cost, entry.guide.clone()));
+            self.levels[self.level + 1].waiting.push((entry.costs, entry.guide.clone()));
             self.note_progress(summary);
         } else if self.obstacle.as_ref().is_none_or(|known| is_hopeless && !known.1) {
             let last = entry
@@ -222,14 +244,18 @@ impl<'p> Contest<'p> {
                 .map(|decision| decision.0.clone());
             self.obstacle = summary.obstacle.or(last).map(|equation| (equation, is_hopeless));
         }
-        let best = &mut self.levels[self.level].best;
-        best.insert(best.partition_point(|other| other.cost < entry.cost), entry);
-        best.truncate(PARENTS);
+        for (measure, best) in self.levels[self.level].best.iter_mut().enumerate() {
+            best.insert(
+                best.partition_point(|other| other.costs[measure] < entry.costs[measure]),
+                entry.clone(),
+            );
+            best.truncate(PARENTS);
+        }
     }
 
     fn note_progress(&mut self, summary: Summary) {
         let is_further = |(level, known): &(usize, Summary)| {
-            *level < self.level || (*level == self.level && summary.cost < known.cost)
+            *level < self.level || (*level == self.level && summary.costs < known.costs)
         };
         if self.furthest.as_ref().is_none_or(is_further) {
             self.furthest = Some((self.level, summary));

@@ -9,6 +9,7 @@ mod contest;
 mod facts;
 mod guide;
 mod lemmas;
+mod models;
 mod proposals;
 mod summary;
 

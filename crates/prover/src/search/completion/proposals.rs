@@ -18,6 +18,9 @@ use crate::flat::term::{self, Equation, Side};
 pub(super) const FIXED_RANKS: u32 = 1 << 31;
 /// The work of one climb, for each symbol of what is wished.
 const WORK_A_SYMBOL: u64 = 400;
+const MOST_WORK: u64 = 2_000_000;
+/// The symbols of a large problem.
+const LARGE: usize = 10_000;
 /// How often a guide is made before it is taken that no new one is to be had.
 const TRIES: usize = 24;
 
@@ -28,6 +31,16 @@ enum Family {
     /// Sums in which an argument may count several times.
     Linear,
 }
+
+/// How the ranks of a new order go with the order in which the equations first use the symbols.
+#[derive(Clone, Copy)]
+enum Ranks {
+    Rising,
+    Falling,
+    Random,
+}
+
+const RANKS: [Ranks; 4] = [Ranks::Rising, Ranks::Falling, Ranks::Random, Ranks::Random];
 
 struct Wish<'e> {
     equation: &'e Equation,
@@ -108,14 +121,28 @@ impl<'p> Proposer<'p> {
         }
     }
 
-    /// With ranks at random. A unary symbol that weighs nothing can be pushed inwards, as an inverse is.
-    fn fresh(&mut self, family: Family) -> Order {
+    /// Most often all symbols are treated alike, as theories with many of them tend to need.
+    fn fresh(&mut self, family: Family, ranks: Ranks) -> Order {
         let mut order = Order { has_weights: family != Family::Paths, ..self.plain.clone() };
-        for own in order.symbols.iter_mut().skip(1).filter(|own| own.rank < FIXED_RANKS) {
-            own.rank = self.random.u32(1..FIXED_RANKS);
-            if own.surpluses.len() == 1 && self.below(4) == 0 {
-                own.weight = 0;
-            }
+        let gap = (FIXED_RANKS - 1) / order.symbols.len() as u32;
+        for (index, own) in
+            (0..).zip(&mut order.symbols).skip(1).filter(|(_, own)| own.rank < FIXED_RANKS)
+        {
+            own.rank = match ranks {
+                Ranks::Rising => index * gap,
+                Ranks::Falling => FIXED_RANKS - 1 - index * gap,
+                Ranks::Random => self.random.u32(1..FIXED_RANKS),
+            };
+        }
+        // A unary symbol that weighs nothing and is above all others can be pushed inwards, as an inverse is.
+        let mut unary: Vec<_> = order
+            .symbols
+            .iter_mut()
+            .filter(|own| own.surpluses.len() == 1 && own.rank < FIXED_RANKS)
+            .collect();
+        if !unary.is_empty() && self.below(3) > 0 {
+            let inverse = unary.swap_remove(self.below(unary.len()));
+            (inverse.weight, inverse.rank) = (0, FIXED_RANKS - 1);
         }
         order
     }
@@ -123,7 +150,8 @@ impl<'p> Proposer<'p> {
     /// Changes a guide, one number at a time, so that it grants more of the wishes.
     fn climb(&mut self, guide: &mut Guide, family: Family, wishes: &[Wish]) -> Result<(), Limit> {
         let size: usize = wishes.iter().flat_map(|wish| wish.equation).map(Vec::len).sum();
-        let mut meter = Meter::new(&self.budget, WORK_A_SYMBOL * (size as u64 + 50));
+        let mut meter =
+            Meter::new(&self.budget, (WORK_A_SYMBOL * (size as u64 + 50)).min(MOST_WORK));
         let mut best = guide.clone();
         let outcome = self.climb_within(&mut best, guide, family, wishes, &mut meter);
         if let Err(Stop::Limit(limit)) = outcome { Err(limit) } else { Ok(()) }
@@ -205,6 +233,7 @@ impl<'p> Proposer<'p> {
     fn for_given(
         &mut self,
         family: Family,
+        ranks: Ranks,
         manner: Manner,
         is_as_written: bool,
     ) -> Result<Guide, Limit> {
@@ -213,16 +242,18 @@ impl<'p> Proposer<'p> {
             Wish { equation, greater: keeps.then_some(Side::Left), worth: 1 }
         };
         let wishes: Vec<_> = self.problem.equations.iter().map(wish).collect();
-        let mut guide = Guide { order: self.fresh(family), manner };
+        let mut guide = Guide { order: self.fresh(family, ranks), manner };
         self.climb(&mut guide, family, &wishes)?;
         Ok(guide)
     }
 
     /// Guides that keep the written directions, as far as any order was found to.
     pub(super) fn as_written(&mut self) -> Result<Vec<Guide>, Limit> {
-        let mut guides = Vec::new();
-        for &family in self.families.iter().cycle().take(6) {
-            let guide = self.for_given(family, Manner::Strict, true)?;
+        // On a large problem each of them costs much, even if all of them succeed.
+        let (mut guides, count) = (Vec::new(), if self.problem.size() < LARGE { 6 } else { 2 });
+        for (index, &family) in self.families.iter().cycle().take(count).enumerate() {
+            let ranks = RANKS[(index / self.families.len()).min(RANKS.len() - 1)];
+            let guide = self.for_given(family, ranks, Manner::Strict, true)?;
             guides.push((self.agreement(&guide)?, guide));
         }
         let most = guides.iter().map(|guide| guide.0).max().unwrap_or(0);
@@ -232,17 +263,40 @@ impl<'p> Proposer<'p> {
             for family in [Family::Sums, Family::Paths] {
                 guides.push(Guide {
                     manner: Manner::AsWritten,
-                    ..self.for_given(family, Manner::Lenient, true)?
+                    ..self.for_given(family, Ranks::Rising, Manner::Lenient, true)?
                 });
             }
         }
         Ok(guides)
     }
 
+    /// One that also keeps the direction of a given equation, if this one does not and a change is found that does.
+    pub(super) fn keeping(&mut self, guide: &Guide, index: usize) -> Result<Option<Guide>, Limit> {
+        let (mut meter, mut wishes) = (Meter::unbounded(&self.budget), Vec::new());
+        for equation in &self.problem.equations {
+            let greater = guide.orient(equation, &mut meter).map_err(Stop::into_limit)?;
+            wishes.push(Wish { equation, greater, worth: 2 });
+        }
+        if wishes[index].greater != Some(Side::Right)
+            || !term::is_rule(term::sides(wishes[index].equation))
+        {
+            return Ok(None);
+        }
+        wishes[index] = Wish { greater: Some(Side::Left), worth: 1, ..wishes[index] };
+        let mut changed = guide.clone();
+        self.climb(
+            &mut changed,
+            if guide.order.has_weights { Family::Sums } else { Family::Paths },
+            &wishes,
+        )?;
+        Ok((self.agreement(&changed)? > self.agreement(guide)?).then_some(changed))
+    }
+
     /// One that decides as an attempt did, up to a point.
     fn departing(&mut self, parent: &Guide, decisions: &[Decision]) -> Result<Guide, Limit> {
         let (family, mut manner) = (self.pick(self.families), self.pick(self.manners));
-        let mut order = self.fresh(family);
+        let ranks = self.pick(&RANKS);
+        let mut order = self.fresh(family, ranks);
         let fits = parent.order.has_weights == order.has_weights
             && (family == Family::Linear || parent.order.only_adds());
         if fits && self.below(4) > 0 {
@@ -283,7 +337,8 @@ impl<'p> Proposer<'p> {
                 _ => {
                     let (family, manner, is_as_written) =
                         (self.pick(self.families), self.pick(self.manners), self.random.bool());
-                    self.for_given(family, manner, is_as_written)?
+                    let ranks = self.pick(&RANKS);
+                    self.for_given(family, ranks, manner, is_as_written)?
                 }
             };
             if self.is_new(&guide).map_err(Stop::into_limit)? {

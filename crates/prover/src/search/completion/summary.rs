@@ -3,15 +3,18 @@
 use super::attempt::{Attempt, End};
 use crate::flat::term::{self, Cell, Equation};
 
-/// A row of so many ever larger rules is taken for one that does not end.
-const ROW: usize = 6;
+/// A row of so many ever larger rules is taken for one that does not end. Among many rules it must be longer.
+const ROW: usize = 4;
 /// The rules among which such a row is sought, and how many of it are shown.
 const EXAMINED: usize = 300;
 const SHOWN: usize = 3;
 
+/// Two measures that are low in a promising attempt: the symbols of its rules, and the pairs that wait. Some ways to
+/// diverge keep one of them low, but few keep both.
+pub(super) type Costs = [u64; 2];
+
 pub(super) struct Summary {
-    /// The less, the more promising. One that diverges, or cannot orient, piles up symbols.
-    pub(super) cost: u64,
+    pub(super) costs: Costs,
     pub(super) pending: usize,
     /// The smallest first.
     pub(super) rules: Vec<Equation>,
@@ -41,12 +44,10 @@ impl Summary {
             .map(|id| attempt.system.arrow(id))
             .partition(|arrow| !arrow.is_ordered);
         let size = |sides: &Equation| (sides[0].len() + sides[1].len()) as u64;
-        let mut cost: u64 = rules.iter().map(|rule| size(&rule.sides)).sum();
-        cost += 4 * equations.iter().map(|equation| size(&equation.sides)).sum::<u64>();
+        let mut symbols: u64 = rules.iter().map(|rule| size(&rule.sides)).sum();
+        symbols += 4 * equations.iter().map(|equation| size(&equation.sides)).sum::<u64>();
         // One that spent most of its work on a single pair has few rules for no good reason.
-        if attempt.left_at_latest > allowance / 2 {
-            cost += allowance;
-        }
+        let penalty = if attempt.left_at_latest > allowance / 2 { allowance } else { 0 };
 
         rules.sort_by_key(|rule| size(&rule.sides));
         equations.sort_by_key(|own| {
@@ -55,7 +56,7 @@ impl Summary {
         let is_final = end == End::Saturated && equations.iter().all(|own| is_no_rule(&own.sides));
         let obstacle = equations.first().map(|own| own.sides.clone());
         Self {
-            cost,
+            costs: [symbols + penalty, attempt.pending() as u64 + penalty],
             pending: attempt.pending(),
             rule_count: rules.len(),
             rules: rules.iter().take(EXAMINED).map(|rule| rule.sides.clone()).collect(),
@@ -83,7 +84,9 @@ impl Summary {
                     [first].into_iter().chain(std::iter::successors(Some(second), next)).collect();
                 // A row that the largest rules have left behind has ended.
                 let largest = rules.iter().map(|rule| rule[0].len()).max().unwrap_or(0);
-                if row.len() >= ROW && 2 * row[row.len() - 1][0].len() >= largest {
+                if row.len() >= ROW.max(rules.len().isqrt())
+                    && 2 * row[row.len() - 1][0].len() >= largest
+                {
                     row.truncate(SHOWN);
                     return row;
                 }
@@ -93,9 +96,7 @@ impl Summary {
     }
 }
 
-/// Whether a larger term has the symbols of another in their order.
 fn grows_into(smaller: &[Cell], larger: &[Cell]) -> bool {
-    let mut rest = larger.iter();
     smaller.len() < larger.len()
-        && smaller.iter().all(|cell| rest.any(|other| other.name.symbol() == cell.name.symbol()))
+        && term::is_scattered_in(smaller, larger, |cell| cell.name.symbol())
 }

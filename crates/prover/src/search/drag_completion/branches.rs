@@ -28,6 +28,8 @@ const FULL_EFFORT: usize = 40;
 /// So many rounds with ever larger rules are taken for divergence, and so many of those rules are shown.
 const ROW: usize = 5;
 const SHOWN: usize = 3;
+/// From so many rules in a row on, a branch adds several at once.
+const STREAK: usize = 16;
 
 #[derive(Clone)]
 struct Branch {
@@ -36,12 +38,28 @@ struct Branch {
     pending: Vec<Rc<Conversion>>,
     /// What it takes to see whether the rules terminate, unless they are known to.
     unjudged: Option<Effort>,
-    /// The first rule of each round, and whether this round has made one.
+    /// The first rule of each round, and how many this round has made.
     firsts: Vec<RuleId>,
-    has_grown: bool,
+    made: usize,
+    /// How many of those were made since the branch last had to go one by one.
+    streak: usize,
     /// A pair of this round that is no rule in either direction.
     illegal: Option<(Rc<Conversion>, [Illegal; 2])>,
     spent: usize,
+}
+
+impl Branch {
+    fn fork(&self) -> Self {
+        Self { spent: HEAD_START, streak: 0, ..self.clone() }
+    }
+
+    fn add(&mut self, rule: RuleId) {
+        self.rules.push(rule);
+        self.firsts.extend((self.made == 0).then_some(rule));
+        self.made += 1;
+        self.streak += 1;
+        self.unjudged = Some(Effort::Quick);
+    }
 }
 
 /// Why a branch has ended.
@@ -90,7 +108,8 @@ impl Search<'_, '_> {
             pending: Vec::new(),
             unjudged: None,
             firsts: Vec::new(),
-            has_grown: true,
+            made: 0,
+            streak: 0,
             illegal: None,
             spent: HEAD_START,
         };
@@ -183,26 +202,15 @@ impl Search<'_, '_> {
                 return Ok(Turn::Continues(None));
             }
         }
-        while let Some(pair) = branch.pending.pop() {
-            let [first, second] = pair.ends();
-            let first = selection.reduce(first, &mut self.store.budget)?;
-            let pair = first
-                .reversed()
-                .then((*pair).clone())
-                .then(selection.reduce(second, &mut self.store.budget)?);
-            let [left, right] = pair.ends();
-            if !left.is_isomorphic(right, &mut self.store.budget)?
-                && let Some(turn) = self.orient(branch, pair)?
-            {
-                return Ok(turn);
-            }
+        if let Some(turn) = self.grow(branch, &selection)? {
+            return Ok(turn);
         }
         if let Some(goal) = self.goal
             && selection.rules().joins(goal, &mut self.store.budget)?
         {
             return Ok(Turn::Ends(Outcome::Joined(selection)));
         }
-        if !branch.has_grown
+        if branch.made == 0
             && let Some((pair, why)) = branch.illegal.take()
         {
             return Ok(Turn::Ends(Outcome::Failed(Obstacle::Illegal((*pair).clone(), why))));
@@ -252,31 +260,54 @@ impl Search<'_, '_> {
         Ok(ordering == Some(Ordering::Less))
     }
 
-    /// Makes a rule of a pair, in each direction that is one.
-    fn orient(&mut self, branch: &mut Branch, pair: Conversion) -> Result<Option<Turn>, Limit> {
-        let pair = if self.prefers_reverse(&pair)? { pair.reversed() } else { pair };
-        let budget = &mut self.store.budget;
-        let (first, second) = match [
-            self.library.add(pair.clone(), budget)?,
-            self.library.add(pair.clone().reversed(), budget)?,
-        ] {
-            [Ok(first), second] => (first, second.ok()),
-            [Err(_), Ok(only)] => (only, None),
-            [Err(first), Err(second)] => {
-                branch.illegal.get_or_insert((pair.into(), [first, second]));
-                return Ok(None);
+    /// The next waiting pair that the rules do not join, as a rule in each direction in which it is one.
+    fn next_rules(
+        &mut self,
+        branch: &mut Branch,
+        selection: &Selection,
+    ) -> Result<Vec<RuleId>, Limit> {
+        while let Some(pair) = branch.pending.pop() {
+            let budget = &mut self.store.budget;
+            let [first, second] = [
+                selection.reduce(pair.ends()[0], budget)?,
+                selection.reduce(pair.ends()[1], budget)?,
+            ];
+            let pair = first.reversed().then((*pair).clone()).then(second);
+            if pair.ends()[0].is_isomorphic(pair.ends()[1], budget)? {
+                continue;
             }
-        };
-        let mut other = second.map(|id| (Branch { spent: HEAD_START, ..branch.clone() }, id));
-        for (own, id) in
-            [(branch, first)].into_iter().chain(other.as_mut().map(|(other, id)| (other, *id)))
-        {
-            own.rules.push(id);
-            own.firsts.extend((!own.has_grown).then_some(id));
-            own.has_grown = true;
-            own.unjudged = Some(Effort::Quick);
+            let pair = if self.prefers_reverse(&pair)? { pair.reversed() } else { pair };
+            let budget = &mut self.store.budget;
+            match [
+                self.library.add(pair.clone(), budget)?,
+                self.library.add(pair.clone().reversed(), budget)?,
+            ] {
+                [Err(first), Err(second)] => {
+                    _ = branch.illegal.get_or_insert((pair.into(), [first, second]))
+                }
+                directions => return Ok(directions.into_iter().flatten().collect()),
+            }
         }
-        Ok(Some(Turn::Continues(other.map(|other| other.0))))
+        Ok(Vec::new())
+    }
+
+    /// Adds rules, if there are any to add, and gives the branch that would have done otherwise.
+    ///
+    /// To ask the prover after each of thousands would be quadratic. So a long streak adds as many at once as it has
+    /// made, and leaves it to the other branch to go one by one.
+    fn grow(&mut self, branch: &mut Branch, selection: &Selection) -> Result<Option<Turn>, Limit> {
+        let at_once = if branch.streak < STREAK { 1 } else { branch.streak };
+        let mut other = (at_once > 1).then(|| branch.fork());
+        let before = branch.rules.len();
+        for _ in 0..at_once {
+            let directions = self.next_rules(branch, selection)?;
+            let Some(&first) = directions.first() else { break };
+            if let (1, Some(&second)) = (at_once, directions.get(1)) {
+                other.insert(branch.fork()).add(second);
+            }
+            branch.add(first);
+        }
+        Ok((branch.rules.len() > before).then_some(Turn::Continues(other)))
     }
 
     /// Takes out the rules whose left-hand sides the others rewrite, or else finds what the rules do not join.
@@ -306,12 +337,12 @@ impl Search<'_, '_> {
             if pairs.is_empty() {
                 return self.finish(branch, selection).map(Turn::Ends);
             }
-            branch.has_grown = false;
+            (branch.made, branch.streak) = (0, 0);
         } else {
             let mut is_kept = is_kept.into_iter();
             branch.rules.retain(|_| is_kept.next() == Some(true));
         }
-        branch.spent += branch.rules.len() / 4;
+        branch.spent += pairs.len().isqrt();
         branch.illegal = None;
         pairs.reverse();
         pairs.sort_by_key(|pair| Reverse(size(pair)));

@@ -4,6 +4,7 @@ mod algebra;
 mod arithmetic;
 mod automata;
 mod confluence;
+mod equations;
 mod graphs;
 mod modulo;
 mod orders;

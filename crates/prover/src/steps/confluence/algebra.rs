@@ -30,6 +30,10 @@ pub(crate) fn tuples(size: usize, length: usize) -> Option<impl Iterator<Item = 
     Some((0..count).map(move |number| (0..length).map(|place| digit(number, place)).collect()))
 }
 
+fn list<'a>(values: impl IntoIterator<Item = &'a Element>) -> String {
+    values.into_iter().map(|value| value.index().to_string()).collect::<Vec<_>>().join(", ")
+}
+
 #[derive(Clone, Default)]
 pub(crate) struct Algebra {
     pub(crate) table: BTreeMap<(Head, Vec<Element>), Element>,
@@ -51,6 +55,19 @@ impl Algebra {
                 self.table.get(&(store.head(term), arguments)).copied()
             })
         })
+    }
+
+    /// The table, as text.
+    pub(crate) fn rows(&self, store: &Store) -> Vec<(String, String)> {
+        let mut rows = Vec::new();
+        for ((head, arguments), value) in &self.table {
+            let mut call = store.name(*head);
+            if !arguments.is_empty() {
+                call += &format!("({})", list(arguments));
+            }
+            rows.push((call, value.index().to_string()));
+        }
+        rows
     }
 
     fn allows(&self, before: Element, after: Option<Element>) -> bool {
@@ -121,17 +138,7 @@ impl Step for Algebra {
     }
 
     fn describe(&self, store: &mut Store, at: &Inference) -> Result<Vec<Part>, Objection> {
-        let list = |values: &mut dyn Iterator<Item = &Element>| {
-            values.map(|value| value.index().to_string()).collect::<Vec<_>>().join(", ")
-        };
-        let mut rows = Vec::new();
-        for ((head, arguments), value) in &self.table {
-            let mut call = store.name(*head);
-            if !arguments.is_empty() {
-                call += &format!("({})", list(&mut arguments.iter()));
-            }
-            rows.push((call, value.index().to_string()));
-        }
+        let rows = self.rows(store);
         let drops: String = self
             .drops
             .iter()
@@ -145,8 +152,8 @@ impl Step for Algebra {
             Part::Table("algebra", rows),
             Part::say(format!(
                 "If a term has a value, a step keeps it{drops}. So the reducts of the first have values in {{{}}}, and those of the second in {{{}}}.",
-                list(&mut first?.iter()),
-                list(&mut second?.iter()),
+                list(&first?),
+                list(&second?),
             )),
         ])
     }

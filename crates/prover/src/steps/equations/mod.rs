@@ -3,6 +3,7 @@
 pub(crate) mod chains;
 pub(crate) mod convergent;
 pub(crate) mod ground;
+pub(crate) mod model;
 
 use crate::flat::alphabet::Alphabet;
 use crate::flat::meter::Meter;
