@@ -95,6 +95,26 @@ fn without_graphs(program: &str) -> &str {
     program.split("\neval").next().unwrap_or(program)
 }
 
+/// A `.tgr` file with Coxeter's equations for the permutations of `swaps + 1` things.
+pub fn symmetric_group(swaps: usize) -> String {
+    let rule = |(first, second): (usize, usize)| {
+        let order = [1, 3].get(second - first).copied().unwrap_or(2);
+        format!(
+            "rule {}x{} -> x\n",
+            format!("s{first}(s{second}(").repeat(order),
+            "))".repeat(order)
+        )
+    };
+    let pairs = (0..swaps).flat_map(|first| (first..swaps).map(move |second| (first, second)));
+    std::iter::once("use terms\nvars x\n".to_owned()).chain(pairs.map(rule)).collect()
+}
+
+/// A `.tgr` file of so many pairs of `rule`s or `drag`s. Each pair overlaps once, and lacks one rule.
+pub fn chained_pairs(keyword: &str, pairs: usize) -> String {
+    let pair = |n| format!("{keyword} f{n}(g{n}(x)) -> a{n}(x)\n{keyword} g{n}(h{n}(x)) -> b(x)\n");
+    std::iter::once("vars x\n".to_owned()).chain((0..pairs).map(pair)).collect()
+}
+
 /// A `.tgr` file of so many drag rules. With `rules` = n³ they have about n⁵ critical pairs, all joinable.
 pub fn overlapping_drags(rules: usize) -> String {
     let side = (1..).find(|side| side * side * side >= rules).expect("some cube is larger");

@@ -12,12 +12,13 @@ use anyhow::{Context, anyhow, bail, ensure};
 use osier_benches::{Dice, random_term_problem};
 use osier_formats::{Document, Format, Source};
 use osier_graph_core::{Budget, Graph, Label, NodeId, Signature};
-use osier_prover::{Terms, Verdict};
+use osier_prover::{Equations, Terms, Verdict};
 use osier_tgrs_actions::{Redexes, WrittenRule};
 use roxmltree::Node;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Question {
+    Completion,
     Confluence,
     Termination,
 }
@@ -84,6 +85,62 @@ fn is_rule(element: Node, rule: &WrittenRule, signature: &Signature) -> Option<b
     Some(true)
 }
 
+/// Checks that a list of a certificate's input has just these rules.
+fn compare_rules(
+    input: Node,
+    list: &str,
+    given: &[&WrittenRule],
+    signature: &Signature,
+) -> anyhow::Result<()> {
+    let stated =
+        descend(input, &[list, "rules"]).map(|rules| children(rules, "rule")).unwrap_or_default();
+    let agrees = |element: &Node, rule: &WrittenRule| {
+        rule.tests().next().is_none() && is_rule(*element, rule, signature) == Some(true)
+    };
+    ensure!(
+        stated.iter().all(|element| given.iter().any(|rule| agrees(element, rule)))
+            && given.iter().all(|rule| stated.iter().any(|element| agrees(element, rule))),
+        "its rules are not the file's"
+    );
+    Ok(())
+}
+
+fn certify(certificate: &str) -> anyhow::Result<()> {
+    let file = tempfile::NamedTempFile::new()?;
+    std::fs::write(&file, certificate)?;
+    let output = Command::new("ceta").arg(file.path()).output()?;
+    let [said, why] = [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
+    ensure!(output.status.success() && said.trim() == "CERTIFIED", "{said}{why}");
+    Ok(())
+}
+
+/// What became of a completion. Its certificate must have the file's equations, and the rules that were given back.
+fn judge_completion(
+    document: &Document,
+    rules: &[WrittenRule],
+    budget: &Budget,
+) -> anyhow::Result<String> {
+    let Ok(found) = Equations::new(rules, &document.signature).complete(budget) else {
+        return Ok("not completed".into());
+    };
+    let certificate = match found.proof.to_cpf(&Budget::new()) {
+        Ok(certificate) => certificate,
+        Err(error) => return Ok(format!("completed, but {error}")),
+    };
+    let (xml, mut signature) =
+        (roxmltree::Document::parse(&certificate)?, document.signature.clone());
+    let variables = found.rules.iter().flat_map(|rule| {
+        rule.graph().nodes().filter_map(|node| rule.graph().label(node).variable())
+    });
+    signature.reserve_variables(variables.max().map_or(0, |last| last.index() + 1));
+    let input =
+        descend(xml.root_element(), &["input", "completionInput"]).context("it has no input")?;
+    for (list, rules) in [("equations", rules), ("trs", &found.rules)] {
+        compare_rules(input, list, &Vec::from_iter(rules), &signature)?;
+    }
+    certify(&certificate).map(|()| "completed, certified".into())
+}
+
 /// Checks that a certificate states the problem of a document, and the kind of proof for a verdict.
 fn compare(
     certificate: &str,
@@ -94,19 +151,8 @@ fn compare(
     let xml = roxmltree::Document::parse(certificate)?;
     let input = descend(xml.root_element(), &["input", "trsInput"]).context("it has no input")?;
     for (list, is_weak) in [("trs", false), ("relativeRules", true)] {
-        let stated = descend(input, &[list, "rules"])
-            .map(|rules| children(rules, "rule"))
-            .unwrap_or_default();
         let given: Vec<_> = rules.iter().filter(|rule| rule.is_weak() == is_weak).collect();
-        let agrees = |element: &Node, rule: &WrittenRule| {
-            rule.tests().next().is_none()
-                && is_rule(*element, rule, &document.signature) == Some(true)
-        };
-        ensure!(
-            stated.iter().all(|element| given.iter().any(|rule| agrees(element, rule)))
-                && given.iter().all(|rule| stated.iter().any(|element| agrees(element, rule))),
-            "its rules are not the file's"
-        );
+        compare_rules(input, list, &given, &document.signature)?;
     }
     let strategy =
         descend(input, &["strategy"]).and_then(|strategy| strategy.first_element_child());
@@ -174,6 +220,7 @@ impl Ceta {
         let terms = Terms::new(&rules, &document.signature).restricted(&document.restrictions);
         let budget = Budget::new().with_timeout(Duration::from_secs(self.timeout));
         let answer = match self.question {
+            Question::Completion => return judge_completion(&document, &rules, &budget),
             Question::Confluence => terms.confluence(&budget),
             Question::Termination => terms.termination(&budget),
         };
@@ -185,22 +232,12 @@ impl Ceta {
         let proofs: &[&str] = match (self.question, answer.verdict) {
             (Question::Confluence, Verdict::Yes) => &["crProof"],
             (Question::Confluence, _) => &["crDisproof"],
-            (Question::Termination, Verdict::Yes) => {
-                &["trsTerminationProof", "relativeTerminationProof"]
-            }
-            (Question::Termination, _) => {
-                &["trsNonterminationProof", "relativeNonterminationProof"]
-            }
+            (_, Verdict::Yes) => &["trsTerminationProof", "relativeTerminationProof"],
+            _ => &["trsNonterminationProof", "relativeNonterminationProof"],
         };
         compare(&certificate, &document, &rules, proofs)
             .context("the certificate is for something else")?;
-
-        let file = tempfile::NamedTempFile::new()?;
-        std::fs::write(&file, certificate)?;
-        let output = Command::new("ceta").arg(file.path()).output()?;
-        let [said, why] =
-            [&output.stdout, &output.stderr].map(|bytes| String::from_utf8_lossy(bytes));
-        ensure!(output.status.success() && said.trim() == "CERTIFIED", "{said}{why}");
+        certify(&certificate)?;
         Ok(format!("{}, certified", answer.verdict))
     }
 }

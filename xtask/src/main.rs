@@ -4,6 +4,7 @@
 
 mod bench;
 mod ceta;
+mod completion;
 mod critical_pairs;
 mod fuzz;
 mod layers;
@@ -23,6 +24,8 @@ enum Task {
     Bench(bench::Bench),
     /// Has CeTA, which must be on the PATH, check the certificates of some problems
     Ceta(ceta::Ceta),
+    /// Completes equations of several sizes, and prints the times
+    Completion,
     /// Checks drag rules for confluence, and reports the speed-up by the number of threads
     CriticalPairs(critical_pairs::CriticalPairs),
     /// Times programs on Osier, Maude, GHC, OCaml and C, and checks that the results agree
@@ -39,6 +42,7 @@ fn main() -> anyhow::Result<()> {
     match Task::parse() {
         Task::Bench(bench) => bench.run(),
         Task::Ceta(task) => task.run(),
+        Task::Completion => completion::run(),
         Task::CriticalPairs(task) => task.run(),
         Task::Race(race) => race.run(),
         Task::Fuzz(fuzz) => fuzz.run(),

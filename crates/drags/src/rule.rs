@@ -135,6 +135,13 @@ impl Rule {
         self.right.graph().roots().len()
     }
 
+    /// Whether each root of the right-hand side reaches all the roots and variables that it does on the left, so that a
+    /// step keeps a clean drag clean. For Osier's own crates; not part of the public interface.
+    #[doc(hidden)]
+    pub fn keeps_ways(&self) -> bool {
+        self.root_count() == 1 || self.loosened.is_empty()
+    }
+
     /// The paper's step: the right-hand side composed with the [extension](Morphism::extension) of a match
     /// of the left. It fails where [`System::rewrite`] gives the black hole.
     pub fn rewrite_by_composition(
@@ -208,7 +215,7 @@ impl System {
         for (index, rule) in system.rules.iter().enumerate() {
             let (id, left) = (RuleId::new(index), rule.left.drag());
             system.has_several_roots |= rule.root_count() > 1;
-            system.has_several_parts |= !rule.left.is_connected();
+            system.has_several_parts |= rule.root_count() > 1 && !rule.left.is_connected();
             system.first_roots.entry(left.graph().label(NodeId::new(0))).or_default().push(id);
             left.internal_vertices().for_each(|vertex| {
                 system.anchors.entry(left.graph().label(vertex)).or_default().push((id, vertex))

@@ -63,17 +63,12 @@ impl Builtin {
             (Self::Extern, [function, a, b]) => place(function)
                 .map(|function| budget.ask_host(function, [a, b]).map(Computed::Value))
                 .transpose()?,
+            (_, [a, b]) if let Some(holds) = self.compare(a, b) => Some(Computed::Truth(holds)),
             (_, [Value(Data::Integer(a)), Value(Data::Integer(b))]) => {
-                match self.decide(|| a.cmp(b)) {
-                    None => self.of_integers(a, b, budget)?.and_then(integer),
-                    Some(holds) => Some(Computed::Truth(holds)),
-                }
+                self.of_integers(a, b, budget)?.and_then(integer)
             }
             (Self::Concatenate, [Value(Data::Text(a)), Value(Data::Text(b))]) => {
                 text([a.as_str(), b.as_str()].concat())
-            }
-            (_, [Value(Data::Text(a)), Value(Data::Text(b))]) => {
-                self.decide(|| a.as_str().cmp(b.as_str())).map(Computed::Truth)
             }
             (Self::TextLength, [Value(Data::Text(whole))]) => integer(whole.characters().into()),
             (Self::TextSlice, [Value(Data::Text(whole)), from, to]) => {

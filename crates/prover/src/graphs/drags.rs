@@ -1,7 +1,7 @@
 //! Drag rules, and their derivations written down in full.
 
 use osier_drags::{CriticalPair, Drag, Garbage, Join, Redex, RuleId, System};
-use osier_graph_core::{Budget, Limit};
+use osier_graph_core::{Budget, Label, Limit, Variable};
 
 use crate::terms::rules::Rule;
 use crate::terms::store::Store;
@@ -34,9 +34,36 @@ pub(crate) struct Deep {
 pub(crate) struct DragRules<'a> {
     pub(crate) system: &'a System,
     pub(crate) garbage: Garbage,
+    /// Whether, if a rule has several roots, a claim is also about the drags that no clean one leads to.
+    pub(crate) covers_all: bool,
 }
 
-impl DragRules<'_> {
+/// With a variable in the place of each edge back to the one root, and whether there was such an edge.
+fn opened(drag: &Drag, variable: Variable) -> Option<(Drag, bool)> {
+    let (mut graph, root) = (drag.graph().clone(), drag.graph().root()?);
+    let (hole, mut is_loop) = (graph.add(Label::Variable(variable), &[]), false);
+    for vertex in drag.graph().nodes() {
+        for (index, _) in
+            drag.graph().successors(vertex).iter().enumerate().filter(|edge| *edge.1 == root)
+        {
+            graph.set_successor(vertex, index, hole);
+            is_loop = true;
+        }
+    }
+    Some((Drag::new(graph), is_loop))
+}
+
+impl<'a> DragRules<'a> {
+    /// For claims about clean drags, and what steps make of those.
+    pub(crate) fn new(system: &'a System, garbage: Garbage) -> Self {
+        Self { system, garbage, covers_all: false }
+    }
+
+    /// For claims about equations, whose chains also go backwards.
+    pub(crate) fn covering_all(system: &'a System, garbage: Garbage) -> Self {
+        Self { system, garbage, covers_all: true }
+    }
+
     /// Whether the rewriter makes each step.
     pub(crate) fn replays(
         &self,
@@ -88,16 +115,27 @@ impl DragRules<'_> {
             && start.subsumes(end, budget)?)
     }
 
-    /// Whether a step can leave a cycle behind that has no shared vertex, on which terms say nothing.
+    /// Whether there can be a cycle that has no shared vertex, on which terms say nothing.
     pub(crate) fn may_cut_loose(&self) -> bool {
-        self.garbage == Garbage::Keep && !self.system.is_single_rooted()
+        let stays_clean =
+            !self.covers_all && self.system.rules().all(|(_, rule)| rule.keeps_ways());
+        self.garbage == Garbage::Keep && !self.system.is_single_rooted() && !stays_clean
     }
 
-    /// The rule on terms, if its termination says something about drags.
+    /// The rule on terms, if its termination says something about drags. One that leads back to its root on both sides
+    /// makes only steps that it would also make with a variable there.
     pub(crate) fn as_term_rule(&self, store: &mut Store, id: RuleId) -> Option<Rule> {
         let rule = self.system.rule(id);
-        let left = rule.left().drag();
-        let [from, to] = [left, rule.right()]
+        let unused = rule
+            .left()
+            .drag()
+            .variables()
+            .map(|own| own.index() + 1)
+            .fold(store.first_fresh(&[]) as usize, usize::max);
+        let (left, loops) = opened(rule.left().drag(), Variable::new(unused))?;
+        let (right, _) =
+            opened(rule.right(), Variable::new(unused)).filter(|right| right.1 == loops)?;
+        let [from, to] = [&left, &right]
             .map(|side| store.import(side.graph(), |_| None)?[side.graph().root()?.index()]);
         let is_tree = left.graph().shared_nodes().iter().all(|vertex| left.is_sprout(vertex));
         let rule = Rule { left: from?, right: to? };

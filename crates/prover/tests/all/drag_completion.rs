@@ -1,6 +1,6 @@
 //! Completion of equations between drags, and the proofs that come of it.
 
-use osier_benches::{Dice, check, random_drag, small_drags, test_signature};
+use osier_benches::{Dice, check, random_drag, small_drags, test_signature, workloads};
 use osier_drags::{Drag, Garbage, Garbage::*, Reducts};
 use osier_graph_core::{Budget, Limit};
 use osier_prover::{Answer, CompletionError, DragEquations, Verdict::*};
@@ -54,6 +54,8 @@ fn a_pair_that_makes_no_rule_is_named() {
         ("drag m(x, y) -> m(y, x)", Keep, "terminate"),
         ("drag f(g(x)) -> c drag f(x) -> d", Keep, "left behind"),
         ("drag f(x, y) -> g(x) drag f(x, y) -> h(y)", Drop, "a variable that the left lacks"),
+        // A ring that no root reaches is part of a chain, and there the first rule goes round for ever.
+        ("drag r(n(x)) -> n(r(x)) drag (p(x), p(x)) -> (s: p(x), s)", Keep, "terminate"),
         ("drag (a, b) -> (c, d)", Drop, "half of its redex"),
     ] {
         let error = complete(rules, garbage).unwrap_err();
@@ -93,10 +95,7 @@ fn each_way_to_an_answer_has_its_example() {
 
 #[test]
 fn rules_that_are_added_many_at_once_are_all_there() {
-    let rules: String = (0..300)
-        .map(|n| format!("drag f{n}(g{n}(x)) -> a{n}(x) drag g{n}(h{n}(x)) -> b(x) "))
-        .collect();
-    let document = tgr(&rules);
+    let document = tgr(&workloads::chained_pairs("drag", 300).replacen("vars x", "", 1));
     let found =
         DragEquations::new(&document.drags, &document.signature, Keep).complete(&Budget::new());
     assert_eq!(found.unwrap().rules.rules().len(), 900);

@@ -26,6 +26,9 @@ fn known_systems_get_their_verdict_for_the_right_reason() {
         ("drag f(x) -> g(x) drag g(a) -> h(b) drag h(x) -> f(a)", Keep, No, "loop"),
         (cuts_loose, Keep, No, " + "),
         (cuts_loose, Drop, Yes, "path order"),
+        // Retiming within a loop, and beside a rule that shares registers but cuts nothing loose.
+        ("drag q: r(n(q)) -> q: n(r(q))", Keep, Yes, "path order"),
+        ("drag r(n(x)) -> n(r(x)) drag (r(x), r(x)) -> (s: r(x), s)", Keep, Yes, "path order"),
         // It loops on terms, and on drags it does not.
         ("drag f(x, x) -> f(a, a)", Keep, Yes, "lightest colouring"),
         ("drag (f(f(x)), g(y)) -> (f(h(f(y))), g(x))", Keep, Yes, "type graph"),
@@ -79,10 +82,58 @@ fn no_small_clean_drag_loops_under_rules_that_get_yes() {
     check(50, property as fn(Dice) -> TestResult);
 }
 
+#[test]
+fn a_rule_that_keeps_its_ways_keeps_a_clean_drag_clean() {
+    fn property(mut dice: Dice) -> TestResult {
+        let system = random_drags(&mut dice);
+        if system.is_single_rooted() || !system.rules().all(|(_, rule)| rule.keeps_ways()) {
+            return TestResult::discard();
+        }
+        let larger: Vec<_> = (0..100).map(|_| random_drag(&mut dice, 6)).collect();
+        let mut subjects = small_drags()
+            .iter()
+            .chain(&larger)
+            .map(|graph| Drag::new(graph.clone()).without_garbage());
+        TestResult::from_bool(subjects.all(|subject| {
+            let redexes = system.redexes(&subject, &mut Budget::new()).unwrap();
+            redexes
+                .iter()
+                .all(|redex| system.rewrite(&subject, redex, Garbage::Keep).unwrap().is_clean())
+        }))
+    }
+    check(100, property as fn(Dice) -> TestResult);
+}
+
 /// The bits of `code` as a chain of `g` and `h` above `end`.
 fn chain(code: usize, length: usize, end: &str) -> String {
     let symbols: String = (0..length).map(|place| ["g(", "h("][code >> place & 1]).collect();
     format!("{symbols}{end}{}", ")".repeat(length))
+}
+
+#[test]
+fn no_small_ring_loops_under_rules_on_rings_that_terminate_as_terms() {
+    fn property(mut dice: Dice) -> TestResult {
+        let mut side = || chain(dice.below(8), 1 + dice.below(3), "q");
+        let rules =
+            format!("drag q: {} -> q: {} drag q: {} -> q: {}", side(), side(), side(), side());
+        let mut document = tgr(&rules);
+        let answer = Drags::new(&document.drags, &document.signature, Garbage::Keep)
+            .termination(&Budget::new().with_steps(200));
+        if answer.verdict != Verdict::Yes || !answer.reason.contains("on terms") {
+            return TestResult::discard();
+        }
+        let mut rings = (1..=3).flat_map(|length| {
+            (0..1 << length).map(move |code| format!("n: {}", chain(code, length, "n")))
+        });
+        TestResult::from_bool(rings.all(|ring| {
+            !loops(
+                &document.drags,
+                Drag::new(document.signature.parse_graph(&ring).unwrap()),
+                Garbage::Keep,
+            )
+        }))
+    }
+    check(10, property as fn(Dice) -> TestResult);
 }
 
 #[test]

@@ -229,7 +229,7 @@ impl Search<'_, '_> {
         selection: &Selection,
         effort: Effort,
     ) -> Result<Option<Steps>, Limit> {
-        let drags = Drags::new(&selection.system, self.store.signature, selection.rules().garbage);
+        let drags = Drags::of(selection.rules(), self.store.signature);
         if effort == Effort::Quick {
             return Ok(drags
                 .prove_termination(self.store, &drags.weigh(&self.store.budget)?, effort)?

@@ -29,7 +29,7 @@ const BYTES_A_VERTEX: usize = 64;
 
 impl Selection {
     pub(super) fn rules(&self) -> DragRules<'_> {
-        DragRules { system: &self.system, garbage: self.garbage }
+        DragRules::covering_all(&self.system, self.garbage)
     }
 
     /// A chain by the system, with the library's numbers.

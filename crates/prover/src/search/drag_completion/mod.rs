@@ -49,7 +49,12 @@ impl fmt::Debug for DragEquations<'_> {
 impl<'a> DragEquations<'a> {
     /// The signature must be that of the rules.
     pub fn new(system: &'a System, signature: &'a Signature, garbage: Garbage) -> Self {
-        Self { rules: DragRules { system, garbage }, signature, precedence: &[], report: &|_| () }
+        Self {
+            rules: DragRules::covering_all(system, garbage),
+            signature,
+            precedence: &[],
+            report: &|_| (),
+        }
     }
 
     /// Tries first the directions of the graph path ordering in which these symbols, from the greatest down, are above
@@ -118,7 +123,7 @@ impl<'a> DragEquations<'a> {
     }
 
     fn drags<'b>(&'b self, system: &'b System) -> Drags<'b> {
-        Drags::new(system, self.signature, self.rules.garbage)
+        Drags::of(DragRules { system, ..self.rules }, self.signature)
     }
 
     fn refusal(&self) -> Option<String> {

@@ -23,6 +23,7 @@ pub struct Drags<'a> {
     system: &'a System,
     signature: &'a Signature,
     garbage: Garbage,
+    covers_all: bool,
 }
 
 /// Those of each state by number, where they are known.
@@ -36,7 +37,16 @@ fn successors(reducts: &Reducts) -> Vec<Option<Vec<usize>>> {
 impl<'a> Drags<'a> {
     /// The signature must be that of the rules.
     pub fn new(system: &'a System, signature: &'a Signature, garbage: Garbage) -> Self {
-        Self { system, signature, garbage }
+        Self::of(DragRules::new(system, garbage), signature)
+    }
+
+    pub(super) fn of(rules: DragRules<'a>, signature: &'a Signature) -> Self {
+        Self {
+            system: rules.system,
+            signature,
+            garbage: rules.garbage,
+            covers_all: rules.covers_all,
+        }
     }
 
     /// Whether any two derivations from a clean drag can meet again. Critical pairs are examined in
@@ -98,7 +108,7 @@ impl<'a> Drags<'a> {
     }
 
     fn rules(&self) -> DragRules<'a> {
-        DragRules { system: self.system, garbage: self.garbage }
+        DragRules { system: self.system, garbage: self.garbage, covers_all: self.covers_all }
     }
 
     pub(super) fn subject(&self) -> Subject<'a> {

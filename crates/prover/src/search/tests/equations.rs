@@ -165,7 +165,7 @@ fn completed_drag_rules_must_follow_and_join_everything() {
         };
         let (mut store, subject) = (
             Store::new(&document.signature, &Budget::new()),
-            Subject::Drags(DragRules { system: &rules, garbage }),
+            Subject::Drags(DragRules::covering_all(&rules, garbage)),
         );
         flaw(step.check(&mut store, subject, &Claim::DragsComplete(system)))
     };
@@ -199,7 +199,7 @@ fn a_step_by_the_rule_of_a_pair_is_a_chain_by_the_given_rules() {
             let [left, right] = random_drag_rule(&mut dice, roots).map(Drag::new);
             osier_drags::Rule::new(&left, &right).unwrap()
         }));
-        let pairs = DragRules { system: &given, garbage }.open_pairs(budget).unwrap_or_default();
+        let pairs = DragRules::covering_all(&given, garbage).open_pairs(budget).unwrap_or_default();
         let Some(pair) = pairs.get(dice.below(pairs.len().max(1))) else {
             return TestResult::discard();
         };

@@ -27,7 +27,7 @@ fn read(rules: &str) -> Document {
 
 fn subject(document: &Document) -> Subject<'_> {
     match document.system.rules().len() {
-        0 => Subject::Drags(DragRules { system: &document.drags, garbage: Garbage::Keep }),
+        0 => Subject::Drags(DragRules::new(&document.drags, Garbage::Keep)),
         _ => Subject::Program(&document.system),
     }
 }
@@ -179,7 +179,7 @@ fn each_step_loses_weight_under_a_type_graph_that_passes() {
         let choice = dice.pick(&[Choice::Lightest, Choice::Heaviest]);
         let step = TypeGraph { colours: 2, choice, weights, lighter: vec![RuleId::new(0)] };
         let garbage = dice.pick(&[Garbage::Keep, Garbage::Drop]);
-        let subject = Subject::Drags(DragRules { system: &system, garbage });
+        let subject = Subject::Drags(DragRules::new(&system, garbage));
         let store = &mut Store::new(&signature, &Budget::new());
         if step.check(store, subject, &Claim::Given(Statement::Terminates)).is_err() {
             return TestResult::discard();

@@ -155,7 +155,8 @@ impl Step for Completed {
         let (rules, budget) = (subject.drags()?, &mut store.budget.clone());
         // With several roots the chains may pass through drags that are not clean, so the rules must cover those.
         require(
-            rules.pairs_suffice()
+            rules.covers_all
+                && rules.pairs_suffice()
                 && rules.system.is_single_rooted() == equations.is_single_rooted(),
             "The critical pairs do not cover the drags of the equations.",
         )?;

@@ -136,7 +136,7 @@ impl Step for AsTerms {
 
     fn describe(&self, _: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
         Ok(vec![Part::say(
-            "The rules that are left have one root, a tree on the left and no cycle on the right. On clean drags they terminate if they do on terms.",
+            "The rules that are left have one root, a tree on the left and no cycle on the right, once a loop through the root on both sides is cut. Drags stay clean, and on clean drags they terminate if they do on terms.",
         )])
     }
 }
