@@ -10,7 +10,7 @@ use osier_graph_core::notation::Printer;
 use osier_graph_core::{Budget, Graph, Picture, Signature, Syntax};
 use osier_lambda_graphs::{LambdaGraph, Root};
 use osier_native::{Engine, Options};
-use osier_prover::{Drags, Programs, Terms};
+use osier_prover::{DragEquations, Drags, Equations, Programs, Terms};
 use osier_strategies::combinators::Combinator;
 use osier_strategies::{Program, Strategy};
 use osier_tgrs_actions::Semantics;
@@ -179,6 +179,14 @@ fn engines_agree(document: Document) {
     }
 }
 
+/// What completion prints must be a file that can be run.
+fn has_rules(format: Format, text: &str, count: usize) {
+    let document = format
+        .read(Source::new("written", text))
+        .unwrap_or_else(|errors| panic!("{errors}\n{text}"));
+    assert_eq!(document.rule_places.len(), count);
+}
+
 fn file(format: Format, text: &str) -> bool {
     let document = match format.read_problem(Source::new("fuzz", text)) {
         Ok(document) => document,
@@ -192,12 +200,20 @@ fn file(format: Format, text: &str) -> bool {
         });
         let drags = Drags::new(&system, signature, Garbage::Keep);
         _ = (drags.confluence(&budget()), drags.termination(&budget()));
+        if let Ok(found) = DragEquations::new(&system, signature, Garbage::Keep).complete(&budget())
+        {
+            has_rules(Format::Tgr, &document.write_drags(&found.rules), found.rules.rules().len());
+        }
     }
     if let Ok(rules) = document.as_terms() {
         _ = (
             Terms::new(&rules, signature).confluence(&budget()),
             Terms::new(&rules, signature).termination(&budget()),
         );
+        if let Ok(found) = Equations::new(&rules, signature).complete(&budget()) {
+            let text = document.write_terms(&found.rules).expect("completed rules can be written");
+            has_rules(format, &text, found.rules.len());
+        }
     } else {
         let programs = Programs::new(&document.system, signature);
         _ = (programs.confluence(&budget()), programs.termination(&budget()));
