@@ -6,7 +6,7 @@ use osier_formats::{Diagnostic, Errors};
 use osier_graph_core::notation::{Lexer, Span, Statement, SyntaxError, TokenKind, Tokens};
 use osier_graph_core::{Graph, Signature, Symbol};
 use osier_prover::{CompletionError, DragEquations, Equations, Progress, Proof};
-use osier_tgrs_actions::Restrictions;
+use osier_tgrs_actions::{Restrictions, Semantics};
 use serde_json::json;
 
 use crate::arguments::{Axioms, Complete, Prove};
@@ -26,8 +26,21 @@ fn read(axioms: &Axioms) -> Result<Problem, Errors> {
     Ok(problem)
 }
 
-fn warn(problem: &Problem) {
+fn warn(problem: &Problem, axioms: &Axioms) {
     problem.warnings().iter().for_each(|warning| failure::show(Level::WARNING, warning));
+    let system = &problem.document.system;
+    if system.semantics() == Semantics::Graphs
+        && system.rules().len() > 0
+        && axioms.relation.reading.is_none()
+    {
+        let warning = Diagnostic::new(
+            "the rules are read as equations between terms, in which their order plays no part",
+        );
+        failure::show(
+            Level::WARNING,
+            &warning.with_help("if that is what they are, start the file with `use terms`"),
+        );
+    }
     if problem.document.restrictions != Restrictions::default() {
         let warning = Diagnostic::new(
             "the file names a strategy or start terms, but an equation holds everywhere",
@@ -68,7 +81,7 @@ pub(crate) fn complete(arguments: &Complete) -> Result<(), Failure> {
     let (budget, problem) = (axioms.limits.budget(), read(axioms)?);
     let (document, signature) = (&problem.document, &problem.document.signature);
     let precedence = precedence(axioms, signature)?;
-    warn(&problem);
+    warn(&problem, axioms);
     let page = arguments.html.as_deref().map(|path| Page::create(path, signature)).transpose()?;
     let certificate = certificate(axioms)?;
     let outcome = match &problem.rules {
@@ -193,14 +206,14 @@ fn terms(text: &str, signature: &mut Signature) -> Result<[Graph; 2], SyntaxErro
 }
 
 pub(crate) fn prove(Prove { axioms, equation }: &Prove) -> Result<(), Failure> {
-    let (budget, mut problem) = (axioms.limits.budget(), read(axioms)?);
+    let (budget, problem) = (axioms.limits.budget(), read(axioms)?);
     let (mut signature, text) =
         (problem.document.signature.clone(), input::text("<equation>", equation)?);
     let parse = if matches!(problem.rules, Rules::Drags(..)) { drags } else { terms };
     let [left, right] =
         input::argument(text.name(), text.text(), |text| parse(text, &mut signature))?;
     let (precedence, certificate) = (precedence(axioms, &signature)?, certificate(axioms)?);
-    let answer = match &mut problem.rules {
+    let answer = match &problem.rules {
         Rules::Drags(rules, garbage) => {
             let equations =
                 DragEquations::new(rules, &signature, *garbage).with_precedence(&precedence);
@@ -213,7 +226,7 @@ pub(crate) fn prove(Prove { axioms, equation }: &Prove) -> Result<(), Failure> {
         Rules::Program => unreachable!("a program is read as terms"),
     };
     question::print(&axioms.file, &answer, axioms.json)?;
-    warn(&problem);
+    warn(&problem, axioms);
     // A new constant is as good as a variable, but a new operation is more likely a slip.
     let new = signature.symbols().skip(problem.document.signature.symbols().len());
     for symbol in new.filter(|symbol| symbol.arity() > 0) {

@@ -3,6 +3,10 @@
 use osier_graph_core::notation::Printer;
 use osier_graph_core::{Graph, Signature, Variable};
 
+/// A chain with more symbols than this is not written out if normal forms can stand for it.
+pub(crate) const LONGEST_CHAIN: usize = 1_000_000;
+pub(crate) const TOO_LONG: &str = "The chain is too long to show. Both sides have one normal form by these rules, each of which is an equation or a lemma:";
+
 /// `1 rule`, `2 rules`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })

@@ -86,6 +86,11 @@ pub(super) fn write(store: &mut Store, nodes: &[Node], parts: &[Vec<Part>]) -> S
             write_part(store, part, &mut text);
         }
     }
+    if let Claim::Unequal(sides) = nodes[0].claim
+        && !sides.iter().all(|&side| store.is_ground(side))
+    {
+        text += "It does not follow for arbitrary values. Whether it holds by induction on the terms is not asked.";
+    }
     text.truncate(text.trim_end().len());
     text
 }

@@ -137,6 +137,7 @@ fn a_limit_says_what_was_reached_and_whether_it_diverges() {
 
 #[test]
 fn each_way_to_an_answer_has_its_example() {
+    let sum = format!("p(o, {0}o{1}) = {0}o{1}", "s(".repeat(1200), ")".repeat(1200));
     let (abelian, monoid) = (
         format!("{GROUPS} {COMMUTES}"),
         format!("m(e, x) -> x  m(m(x, y), z) -> m(x, m(y, z)) {COMMUTES}"),
@@ -149,6 +150,7 @@ fn each_way_to_an_answer_has_its_example() {
         (&abelian, "i(m(x, y)) = m(i(x), i(y))", Yes, "by rule 4"),
         (&abelian, "m(x, x) = e", No, "algebra of 3 values"),
         (&monoid, "m(x, m(x, y)) = m(y, x)", No, "ground instance"),
+        ("p(x, o) -> x  p(x, s(y)) -> s(p(x, y))", &sum, Yes, "too long"),
         ("f(x) -> f(y)", "f(a) = f(b)", Yes, "by rule 1"),
         ("x -> a", "f(y) = g(z)", Yes, "by"),
         // It has no finite completion.

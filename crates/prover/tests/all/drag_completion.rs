@@ -74,12 +74,16 @@ fn a_limit_says_whether_it_diverges() {
 
 #[test]
 fn each_way_to_an_answer_has_its_example() {
-    let (two, count) = ("drag f(g(x)) -> a(x) drag g(h(x)) -> b(x)", 40);
-    let [left, right] =
-        ["f(b(", "a(h("].map(|layer| format!("n: {}n{}", layer.repeat(count), "))".repeat(count)));
+    let two = "drag f(g(x)) -> a(x) drag g(h(x)) -> b(x)";
+    let rings = |count| {
+        ["f(b(", "a(h("]
+            .map(|layer| format!("n: {}n{}", layer.repeat(count), "))".repeat(count)))
+            .join(" = ")
+    };
     for (rules, garbage, goal, verdict, words) in [
         (two, Keep, "n: a(h(n)) = n: f(b(n))", Yes, "by rule 2"),
-        (two, Keep, &format!("{left} = {right}"), Yes, "by lemma 1"),
+        (two, Keep, &rings(40), Yes, "by lemma 1"),
+        (two, Keep, &rings(2000), Yes, "too long"),
         (two, Keep, "a(x) = a(y)", No, "different normal forms"),
         (two, Keep, "a(x) + n: b(n) = a(x)", Maybe, "no root reaches"),
         ("drag m(x, y) -> m(y, x)", Keep, "n: m(a, m(n, b)) = n: m(m(b, n), a)", Yes, "by rule 1"),

@@ -7,24 +7,26 @@ use super::attempt::{End, Problem};
 use super::contest::{Contest, Event, Finished};
 use super::guide::Manner;
 use super::lemmas::{Lemmas, Names};
-use super::models;
 use super::proposals::FIXED_RANKS;
 use super::summary::{is_no_rule, is_permutation};
+use super::{models, shortening};
 use crate::answer::Finding;
 use crate::completion::{CompletionError, Progress, Reached};
 use crate::flat::alphabet::Alphabet;
+use crate::flat::meter::{Meter, Stop};
 use crate::flat::order::Order;
 use crate::flat::term::{self, Equation};
 use crate::proof::{Claim, Step, Steps, Subject, then, verdict};
 use crate::search::termination::{self, Effort, Loops, Outcome};
 use crate::steps::equations::chains::Linked;
-use crate::steps::equations::convergent::{Completed, NormalForms};
+use crate::steps::equations::convergent::{Completed, Computed, NormalForms};
 use crate::steps::equations::ground::{GroundNormalForms, restated};
 use crate::steps::termination::removal::{NoRules, RuleRemoval};
 use crate::terms::covering::Relative;
 use crate::terms::rules::Rule;
 use crate::terms::setting::Setting;
 use crate::terms::store::{Head, Store, Term};
+use crate::words::LONGEST_CHAIN;
 
 /// From the round of this level on, each is followed by one search for a proof of termination with full effort.
 const FULL_EFFORT_FROM: usize = 5;
@@ -227,6 +229,9 @@ impl<'a, 's> Search<'a, 's> {
             all.into_iter().partition(|own| own.end == End::Joined);
         let mut proofs = Vec::new();
         for finished in &joined {
+            if let Some(step) = self.computation(finished, sides)? {
+                return Ok(Finding::ProofOf(Claim::Equal(sides), then(step, Vec::new())));
+            }
             proofs.push(self.chain(finished, sides)?);
         }
         let length = |proof: &Linked| {
@@ -260,7 +265,48 @@ impl<'a, 's> Search<'a, 's> {
         let lemmas =
             Lemmas::new(self.store, &self.names, &attempt.facts, &self.setting.all.all, used)?;
         let chain = lemmas.link(self.store, sides, starts, moves)?;
-        Ok(Linked { lemmas: lemmas.chains, chain }.pruned())
+        Ok(shortening::shortened(self.store, Linked { lemmas: lemmas.chains, chain }))
+    }
+
+    /// In the place of a chain that would be very long, the rules that it uses, if they alone join the sides.
+    fn computation(
+        &mut self,
+        Finished { attempt, guide, .. }: &Finished,
+        sides: [Term; 2],
+    ) -> Result<Option<Computed>, Limit> {
+        let ways = attempt.goal.as_ref().expect("there is a goal");
+        let size = ways[0].0.len().max(self.store.size(sides[0])).max(self.store.size(sides[1]));
+        if size.saturating_mul(ways[0].1.len() + ways[1].1.len()) <= LONGEST_CHAIN {
+            return Ok(None);
+        }
+        let mut used: Vec<_> = ways.iter().flat_map(|way| &way.1).map(|step| step.0).collect();
+        used.sort_unstable_by_key(|own| own.fact);
+        used.dedup_by_key(|own| own.fact);
+        let mut meter = Meter::unbounded(&self.store.budget);
+        for own in &used {
+            if guide
+                .orient(&attempt.facts[own.fact.index()].sides, &mut meter)
+                .map_err(Stop::into_limit)?
+                .is_none()
+            {
+                return Ok(None);
+            }
+        }
+        let lemmas = Lemmas::new(
+            self.store,
+            &self.names,
+            &attempt.facts,
+            &self.setting.all.all,
+            used.iter().copied(),
+        )?;
+        let step = Computed {
+            rules: used.iter().map(|&own| lemmas.rule(own)).collect(),
+            lemmas: lemmas.chains,
+        };
+        let holds =
+            verdict(step.check(self.store, Subject::Terms(self.setting), &Claim::Equal(sides)))?
+                .is_ok();
+        Ok(holds.then_some(step))
     }
 
     fn refutation(&mut self, finished: &Finished, sides: [Term; 2]) -> Result<Steps, Limit> {

@@ -5,6 +5,7 @@ use osier_graph_core::Limit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::facts::{Fact, FactId, Move, Use, Way};
+use super::shortening::{joined, reversed};
 use crate::flat::alphabet::Alphabet;
 use crate::flat::meter::{Meter, Stop};
 use crate::flat::term::{self, Cell, Equation, Flat, Name, Side};
@@ -85,32 +86,6 @@ pub(super) struct Lemmas<'a> {
     facts: &'a [Fact],
     statements: FxHashMap<FactId, Rule>,
     pub(super) chains: Vec<Derivation>,
-}
-
-fn reversed(way: Derivation) -> Derivation {
-    let back = |(before, step): (Term, &Rewrite)| Rewrite {
-        rule: turned(step.rule),
-        path: step.path.clone(),
-        result: before,
-    };
-    let mut steps: Vec<_> = way.moves().map(back).collect();
-    steps.reverse();
-    Derivation { start: way.end(), steps }
-}
-
-/// One after the other, without the stretches that come back to where they began.
-fn joined(first: Derivation, second: Derivation) -> Derivation {
-    let (mut terms, mut steps) = (IndexSet::from([first.start]), Vec::new());
-    for step in first.steps.into_iter().chain(second.steps) {
-        let (index, is_new) = terms.insert_full(step.result);
-        if is_new {
-            steps.push(step);
-        } else {
-            terms.truncate(index + 1);
-            steps.truncate(index);
-        }
-    }
-    Derivation { start: first.start, steps }
 }
 
 impl<'a> Lemmas<'a> {

@@ -11,6 +11,7 @@ mod guide;
 mod lemmas;
 mod models;
 mod proposals;
+mod shortening;
 mod summary;
 
 use std::fmt;

@@ -53,6 +53,11 @@ impl Branch {
         Self { spent: HEAD_START, streak: 0, ..self.clone() }
     }
 
+    /// The end of one whose rules were not shown to terminate. The latest gets the blame.
+    fn endless(&self) -> Outcome {
+        Outcome::Failed(Obstacle::Endless(self.rules[self.rules.len() - 1]))
+    }
+
     fn add(&mut self, rule: RuleId) {
         self.rules.push(rule);
         self.firsts.extend((self.made == 0).then_some(rule));
@@ -190,17 +195,16 @@ impl Search<'_, '_> {
         branch.spent += 1;
         self.store.work(64 * branch.rules.len())?;
         let selection = self.library.select(&branch.rules);
-        if let Some(effort) = branch.unjudged.take() {
-            if !self.shrinks(branch) && self.terminates(&selection, effort)?.is_none() {
-                if effort == Effort::Full {
-                    return Ok(Turn::Ends(Outcome::Failed(Obstacle::Endless(
-                        branch.rules[branch.rules.len() - 1],
-                    ))));
-                }
-                branch.unjudged = Some(Effort::Full);
-                branch.spent += FULL_EFFORT;
-                return Ok(Turn::Continues(None));
+        if let Some(effort) = branch.unjudged.take()
+            && !self.shrinks(branch)
+            && self.terminates(&selection, effort)?.is_none()
+        {
+            if effort == Effort::Full {
+                return Ok(Turn::Ends(branch.endless()));
             }
+            branch.unjudged = Some(Effort::Full);
+            branch.spent += FULL_EFFORT;
+            return Ok(Turn::Continues(None));
         }
         if let Some(turn) = self.grow(branch, &selection)? {
             return Ok(turn);
@@ -368,6 +372,6 @@ impl Search<'_, '_> {
                 return Ok(Outcome::Complete(rules, proof));
             }
         }
-        Ok(Outcome::Failed(Obstacle::Endless(branch.rules[branch.rules.len() - 1])))
+        Ok(branch.endless())
     }
 }

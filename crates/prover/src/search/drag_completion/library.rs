@@ -21,7 +21,7 @@ pub(super) struct Library {
 /// Some rules of a library, as a system.
 pub(super) struct Selection {
     pub(super) system: System,
-    ids: Vec<RuleId>,
+    pub(super) ids: Vec<RuleId>,
     garbage: Garbage,
 }
 
@@ -36,6 +36,20 @@ impl Selection {
     pub(super) fn renumbered(&self, mut chain: Conversion) -> Conversion {
         chain.redexes().for_each(|redex| redex.rule = self.ids[redex.rule.index()]);
         chain
+    }
+
+    /// About how many vertices the chains from two drags to their normal forms have.
+    pub(super) fn chain_size(
+        &self,
+        sides: &[Drag; 2],
+        budget: &mut Budget,
+    ) -> Result<usize, Limit> {
+        let (before, mut size) = (budget.steps_taken(), 0);
+        for side in sides {
+            let end = self.system.normalize(side, self.garbage, budget)?;
+            size = size.max(side.graph().node_count()).max(end.graph().node_count());
+        }
+        Ok(size.saturating_mul((budget.steps_taken() - before) as usize))
     }
 
     /// The chain from a drag to its normal form.

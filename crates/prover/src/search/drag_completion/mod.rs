@@ -15,9 +15,9 @@ use crate::completion::{Completion, CompletionError, Progress, Reached};
 use crate::graphs::drags::DragRules;
 use crate::graphs::equations::{Conversion, Illegal};
 use crate::proof::{Claim, Proof, Steps, then};
-use crate::steps::drags::equations::{Completed, Linked, NormalForms};
+use crate::steps::drags::equations::{Completed, Computed, Linked, NormalForms};
 use crate::terms::store::Store;
-use crate::words::show;
+use crate::words::{LONGEST_CHAIN, show};
 use branches::{Obstacle, Outcome, Search};
 use library::Library;
 
@@ -168,7 +168,19 @@ impl<'a> DragEquations<'a> {
         let mut why = format!("There is no completion: {SEVERAL_ROOTS}.");
         if chain.is_none() && self.rules.pairs_suffice() {
             match self.search(&mut library, Some(sides.each_ref()), reached, budget)? {
-                Outcome::Joined(rules) => {
+                Outcome::Joined(mut rules) => {
+                    if rules.chain_size(&sides, budget)? > LONGEST_CHAIN {
+                        let lemmas = library.extract(rules.ids.iter_mut().collect());
+                        let step = Computed {
+                            equations: library.equations().len(),
+                            lemmas,
+                            rules: rules.ids,
+                        };
+                        return Ok(Finding::ProofOf(
+                            Claim::DragsEqual(sides),
+                            then(step, Vec::new()),
+                        ));
+                    }
                     chain = Some(
                         rules
                             .reduce(&sides[0], budget)?

@@ -17,7 +17,7 @@ use crate::proof::{Claim, Objection, Step, Subject};
 use crate::steps::confluence::algebra::{Algebra, Element};
 use crate::steps::drags::equations as on_drags;
 use crate::steps::equations::chains::Linked;
-use crate::steps::equations::convergent::{Completed, NormalForms};
+use crate::steps::equations::convergent::{Completed, Computed, NormalForms};
 use crate::steps::equations::ground::GroundNormalForms;
 use crate::steps::equations::model::Model;
 use crate::terms::derivation::{Derivation, Rewrite};
@@ -99,6 +99,22 @@ fn completed_rules_must_follow_and_join_everything() {
         let ends = ["a", "b"].map(|end| bench.term(end));
         let step = NormalForms { rules: vec![bench.rule(0)], ends };
         assert_eq!(bench.flaw_in(step, Claim::Unequal(ends)), "The sides have one normal form.");
+    });
+}
+
+#[test]
+fn a_common_normal_form_must_be_by_known_rules() {
+    with_rules("a -> b  c -> d", |bench| {
+        let mut judge = |rule: &str, goal: &str| {
+            let (step, Rule { left, right }) = (
+                Computed { lemmas: Vec::new(), rules: vec![bench.equation(rule)] },
+                bench.equation(goal),
+            );
+            bench.flaw_in(step, Claim::Equal([left, right]))
+        };
+        assert_eq!(judge("b = a", "a = b"), "none");
+        assert_eq!(judge("a = c", "a = c"), "A rule has no derivation.");
+        assert_eq!(judge("a = b", "a = c"), "The sides have different normal forms.");
     });
 }
 

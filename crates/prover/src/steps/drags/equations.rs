@@ -12,7 +12,7 @@ use crate::proof::{
     Chain, Claim, Inference, MISPLACED, Objection, Part, Statement, Step, Subject, require,
 };
 use crate::terms::store::Store;
-use crate::words::{lemma_name, rule_name, show};
+use crate::words::{TOO_LONG, lemma_name, rule_name, show};
 
 /// Its steps must be by the first `usable` rules.
 fn require_chain(
@@ -260,5 +260,49 @@ impl Step for NormalForms {
         ));
         parts.push(Part::Table("rules", rules.collect()));
         Ok(parts)
+    }
+}
+
+/// Drags that some equations and lemmas take to one normal form are equal. This stands for a chain that is too long to
+/// be written out.
+pub(crate) struct Computed {
+    pub(crate) equations: usize,
+    pub(crate) lemmas: Lemmas,
+    pub(crate) rules: Vec<RuleId>,
+}
+
+impl Step for Computed {
+    fn name(&self) -> &'static str {
+        "one normal form of drags"
+    }
+
+    fn check(
+        &self,
+        store: &mut Store,
+        subject: Subject,
+        claim: &Claim,
+    ) -> Result<Vec<Claim>, Objection> {
+        let Claim::DragsEqual(sides) = claim else { return Err(MISPLACED.into()) };
+        let (equations, budget) = (subject.drags()?, &mut store.budget.clone());
+        require(equations.system.rules().len() == self.equations, "The equations are miscounted.")?;
+        require(sides.iter().all(Drag::is_clean), "A side is not clean.")?;
+        let known = self.lemmas.check(equations, budget)?;
+        require(
+            self.rules.iter().all(|id| id.index() < known.rules().len()),
+            "A rule has no derivation.",
+        )?;
+        let system = &System::new(self.rules.iter().map(|&id| known.rule(id).clone()));
+        require(
+            DragRules { system, ..equations }.joins(sides.each_ref(), budget)?,
+            "The sides have different normal forms.",
+        )?;
+        Ok(Vec::new())
+    }
+
+    fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
+        let given = (0..self.equations).map(|index| store.rule_name(index)).collect();
+        let (names, lemmas) = self.lemmas.describe(store, given, true);
+        let names: Vec<_> = self.rules.iter().map(|id| &names[id.index()][..]).collect();
+        Ok(vec![Part::say(format!("{TOO_LONG} {}.", names.join(", "))), lemmas])
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! A chain is a [`Derivation`] whose rules may be turned round.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::given;
 use crate::proof::cpf::{Writer, element, positions, tag};
@@ -17,7 +17,7 @@ pub(crate) fn turned(rule: Rule) -> Rule {
     Rule { left: rule.right, right: rule.left }
 }
 
-fn statement(chain: &Derivation) -> Rule {
+pub(crate) fn statement(chain: &Derivation) -> Rule {
     Rule { left: chain.start, right: chain.end() }
 }
 
@@ -128,23 +128,6 @@ pub(super) fn subsumption<'c>(
 pub(crate) struct Linked {
     pub(crate) lemmas: Vec<Derivation>,
     pub(crate) chain: Derivation,
-}
-
-impl Linked {
-    /// Without the lemmas that the chain does not rest on.
-    pub(crate) fn pruned(mut self) -> Self {
-        let mut used: FxHashSet<_> = self.chain.steps.iter().map(|step| step.rule).collect();
-        let mut kept = Vec::new();
-        for lemma in self.lemmas.into_iter().rev() {
-            if used.contains(&statement(&lemma)) || used.contains(&turned(statement(&lemma))) {
-                used.extend(lemma.steps.iter().map(|step| step.rule));
-                kept.push(lemma);
-            }
-        }
-        kept.reverse();
-        self.lemmas = kept;
-        self
-    }
 }
 
 impl Step for Linked {

@@ -2,7 +2,7 @@
 //! (Knuth and Bendix).
 
 use super::chains::{Known, describe_lemmas, subsumption};
-use super::{different_normal_forms, given, require_joins, workspace};
+use super::{different_normal_forms, given, normal_forms, require_joins, workspace};
 use crate::flat::alphabet::Alphabet;
 use crate::flat::order::Order;
 use crate::flat::system::{Arrow, System};
@@ -14,6 +14,7 @@ use crate::terms::derivation::{Derivation, Rewrite};
 use crate::terms::moving::{Movable, Mover};
 use crate::terms::rules::Rule;
 use crate::terms::store::{Store, Term};
+use crate::words::TOO_LONG;
 
 fn system(store: &mut Store, alphabet: &mut Alphabet, rules: &[Rule]) -> Result<System, Objection> {
     require(rules.iter().all(|rule| rule.is_proper(store)), "A rule is not proper.")?;
@@ -120,5 +121,47 @@ impl Step for NormalForms {
     fn move_terms(&mut self, mover: &mut Mover) {
         self.rules.move_terms(mover);
         self.ends.move_terms(mover);
+    }
+}
+
+/// Terms that some equations and lemmas, as rules, take to one normal form are equal. This stands for a chain that is
+/// too long to be written out.
+pub(crate) struct Computed {
+    pub(crate) lemmas: Vec<Derivation>,
+    pub(crate) rules: Vec<Rule>,
+}
+
+impl Step for Computed {
+    fn name(&self) -> &'static str {
+        "one normal form"
+    }
+
+    fn check(
+        &self,
+        store: &mut Store,
+        subject: Subject,
+        claim: &Claim,
+    ) -> Result<Vec<Claim>, Objection> {
+        let &Claim::Equal(sides) = claim else { return Err(MISPLACED.into()) };
+        let known = Known::check(store, subject, &self.lemmas)?;
+        require(self.rules.iter().all(|&rule| known.contains(rule)), "A rule has no derivation.")?;
+        let mut alphabet = Alphabet::new();
+        let system = system(store, &mut alphabet, &self.rules)?;
+        let [first, second] = normal_forms(store, &mut alphabet, &system, sides)?;
+        require(first == second, "The sides have different normal forms.")?;
+        Ok(Vec::new())
+    }
+
+    fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
+        Ok(vec![
+            Part::say(TOO_LONG),
+            Part::Rules("rules", self.rules.clone()),
+            describe_lemmas(store, &self.lemmas, true),
+        ])
+    }
+
+    fn move_terms(&mut self, mover: &mut Mover) {
+        self.lemmas.move_terms(mover);
+        self.rules.move_terms(mover);
     }
 }

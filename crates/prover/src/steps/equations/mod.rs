@@ -39,15 +39,25 @@ fn require_joins(
     require(system.open_overlaps(workspace)?.is_empty(), "A critical pair is not joined.")
 }
 
-/// The normal forms of two terms, which must differ. The system's alphabet has their variables as constants.
+/// With the variables of the two terms as constants.
+fn normal_forms(
+    store: &mut Store,
+    alphabet: &mut Alphabet,
+    system: &System,
+    sides: [Term; 2],
+) -> Result<Equation, Objection> {
+    let frozen = sides.map(|side| alphabet.frozen(store, side));
+    Ok(system.normal_forms(term::sides(&frozen), Mode::Ground, &mut workspace(store))?)
+}
+
+/// The same, where they must differ.
 fn different_normal_forms(
     store: &mut Store,
     alphabet: &mut Alphabet,
     system: &System,
     sides: [Term; 2],
 ) -> Result<[Term; 2], Objection> {
-    let frozen = sides.map(|side| alphabet.frozen(store, side));
-    let ends = system.normal_forms(term::sides(&frozen), Mode::Ground, &mut workspace(store))?;
+    let ends = normal_forms(store, alphabet, system, sides)?;
     require(ends[0] != ends[1], "The sides have one normal form.")?;
     let least = store.first_fresh(&sides);
     Ok(ends.map(|end| alphabet.export(store, &end, |_| least)))
