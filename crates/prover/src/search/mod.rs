@@ -1,5 +1,6 @@
 //! The search for proofs. Nothing here is trusted: what it finds goes to the checker.
 
+mod clauses;
 mod confluence;
 
 mod descent;

@@ -3,10 +3,13 @@
 use batsat::{Callbacks, ClauseKind, Lit, Solver, SolverInterface, SolverOpts, lbool};
 use osier_graph_core::{Budget, Limit};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::clauses::Clauses;
 
 /// A circuit with more gates than this is not solved.
 const MAX_GATES: usize = 250_000;
-/// Clauses that belong to no gate count too, so many for one.
+/// The clauses that are required count too, so many for one.
 const CLAUSES_A_GATE: usize = 4;
 const BYTES_A_GATE: usize = 300;
 const IMPROVEMENTS: usize = 30;
@@ -38,9 +41,10 @@ impl Callbacks for Effort {
 
 pub(crate) struct Circuit {
     solver: Solver<Effort>,
+    clauses: Clauses,
     gates: FxHashMap<(Bit, Bit), Bit>,
     /// The latest solution, which a search in vain for a better one leaves as it is.
-    model: Vec<lbool>,
+    model: Vec<bool>,
     budget: Budget,
     pub(crate) yes: Bit,
 }
@@ -48,16 +52,17 @@ pub(crate) struct Circuit {
 impl Circuit {
     pub(crate) fn new(conflicts: u32, budget: &Budget) -> Self {
         let effort = Effort { conflicts_left: conflicts, budget: budget.clone(), is_spent: false };
-        let mut solver = Solver::new(SolverOpts::default(), effort);
-        let yes = Lit::new(solver.new_var_default(), true);
-        solver.add_clause_reuse(&mut vec![yes]);
-        Self { solver, gates: FxHashMap::default(), model: Vec::new(), budget: budget.clone(), yes }
+        let (solver, mut clauses) =
+            (Solver::new(SolverOpts::default(), effort), Clauses::default());
+        let yes = clauses.add(None);
+        clauses.require([yes].into_iter().collect());
+        let (gates, model) = (FxHashMap::default(), Vec::new());
+        Self { solver, clauses, gates, model, budget: budget.clone(), yes }
     }
 
     /// Whether it is worth building on. Builders ask often, and give up when it is not.
     pub(crate) fn has_room(&mut self) -> Result<bool, Limit> {
-        let clauses = self.solver.num_clauses() as usize;
-        let gates = (self.solver.num_vars() as usize).max(clauses / CLAUSES_A_GATE);
+        let gates = self.clauses.nodes() + self.clauses.required / CLAUSES_A_GATE;
         self.budget.work(16)?;
         self.budget.check_memory(BYTES_A_GATE * gates)?;
         Ok(gates < MAX_GATES)
@@ -68,7 +73,7 @@ impl Circuit {
     }
 
     pub(crate) fn unknown(&mut self) -> Bit {
-        Lit::new(self.solver.new_var_default(), true)
+        self.clauses.add(None)
     }
 
     pub(crate) fn unknown_number(&mut self, bits: usize) -> Number {
@@ -77,7 +82,10 @@ impl Circuit {
 
     /// Requires that one of these holds.
     pub(crate) fn require(&mut self, bits: impl IntoIterator<Item = Bit>) {
-        self.solver.add_clause_reuse(&mut bits.into_iter().collect());
+        let clause: SmallVec<_> = bits.into_iter().filter(|&bit| bit != !self.yes).collect();
+        if !clause.contains(&self.yes) {
+            self.clauses.require(clause);
+        }
     }
 
     pub(crate) fn at_most_one(&mut self, bits: &[Bit]) {
@@ -96,15 +104,7 @@ impl Circuit {
         if a == self.yes || a == b {
             return b;
         }
-        if let Some(&known) = self.gates.get(&(a, b)) {
-            return known;
-        }
-        let both = self.unknown();
-        self.require([!both, a]);
-        self.require([!both, b]);
-        self.require([both, !a, !b]);
-        self.gates.insert((a, b), both);
-        both
+        *self.gates.entry((a, b)).or_insert_with(|| self.clauses.add(Some([a, b])))
     }
 
     pub(crate) fn or(&mut self, a: Bit, b: Bit) -> Bit {
@@ -184,9 +184,13 @@ impl Circuit {
 
     /// Whether a solution was found within the effort.
     pub(crate) fn solve(&mut self) -> Result<bool, Limit> {
-        let found = self.has_room()? && self.solver.solve_limited(&[]) == lbool::TRUE;
+        if !self.has_room()? {
+            return Ok(false);
+        }
+        self.clauses.flush(&mut self.solver);
+        let found = self.solver.solve_limited(&[]) == lbool::TRUE;
         if found {
-            self.model = self.solver.get_model().into();
+            self.model = self.clauses.evaluate(self.solver.get_model());
         }
         self.budget.poll().map(|()| found)
     }
@@ -209,7 +213,7 @@ impl Circuit {
     }
 
     pub(crate) fn holds(&self, bit: Bit) -> bool {
-        self.model[bit.var().idx() as usize] == lbool::from(bit.sign())
+        self.model[bit.var().idx() as usize] == bit.sign()
     }
 
     pub(crate) fn value(&self, number: &[Bit]) -> u64 {

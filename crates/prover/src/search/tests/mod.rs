@@ -3,6 +3,7 @@
 mod algebra;
 mod arithmetic;
 mod automata;
+mod circuits;
 mod confluence;
 mod graphs;
 mod modulo;
