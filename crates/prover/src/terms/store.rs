@@ -79,6 +79,7 @@ pub(crate) struct Table {
     pub(super) literals: Vec<Literal>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Store<'s> {
     pub(crate) table: Table,
     pub(crate) signature: &'s Signature,

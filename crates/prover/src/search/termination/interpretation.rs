@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use osier_graph_core::Limit;
 use rustc_hash::FxHashMap;
 
-use super::problem::{Encoding, Found, Problem};
+use super::problem::{Encoding, Found, Problem, Valuation};
 use crate::search::sat::{Bit, Circuit, Number};
 use crate::steps::orders::Order;
 use crate::steps::orders::linear::{Forms, Key, Linear, Semiring, identity};
@@ -38,10 +38,16 @@ struct Encoder {
     known: FxHashMap<Term, Forms<Number>>,
 }
 
-impl Encoder {
-    fn evaluate(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Forms<Number> {
+impl Valuation for Encoder {
+    type Value = Forms<Number>;
+
+    fn known(&mut self) -> &mut FxHashMap<Term, Self::Value> {
+        &mut self.known
+    }
+
+    fn value(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Option<Self::Value> {
         if let Some(name) = store.variable(term) {
-            return identity(name, self.shape.dimension, &vec![circuit.yes]);
+            return Some(identity(name, self.shape.dimension, &vec![circuit.yes]));
         }
         let component = |form: &BTreeMap<Key, Number>| {
             let mut sum = BTreeMap::from([(None, form[&None].clone())]);
@@ -57,7 +63,7 @@ impl Encoder {
             }
             sum
         };
-        self.symbols[&store.head(term)].iter().map(component).collect()
+        Some(self.symbols[&store.head(term)].iter().map(component).collect())
     }
 }
 
@@ -78,13 +84,8 @@ impl Encoding for Encoder {
         store: &Store,
         rule: Rule,
     ) -> Result<Option<[Bit; 2]>, Limit> {
-        for term in store.subterms(&[rule.left, rule.right]) {
-            if !circuit.has_room()? {
-                return Ok(None);
-            }
-            if !self.known.contains_key(&term) {
-                self.known.insert(term, self.evaluate(circuit, store, term));
-            }
+        if !self.evaluate(circuit, store, rule)? {
+            return Ok(None);
         }
         let (left, right, zero) =
             (&self.known[&rule.left], &self.known[&rule.right], Number::new());

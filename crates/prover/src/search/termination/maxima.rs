@@ -6,7 +6,7 @@
 use osier_graph_core::Limit;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::problem::{Encoding, Found, Problem};
+use super::problem::{Encoding, Found, Problem, Valuation};
 use crate::search::sat::{Bit, Circuit};
 use crate::search::unary::Unary;
 use crate::steps::orders::Order;
@@ -89,57 +89,22 @@ impl Weights {
         Self { symbols, known: FxHashMap::default() }
     }
 
-    /// Unless it has too many sums.
-    fn value(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Option<Vec<Form<Unary>>> {
-        if let Some(name) = store.variable(term) {
-            return Some(vec![Form::from([
-                (Some((name, 0)), Unary::constant(1)),
-                (None, Unary::constant(0)),
-            ])]);
-        }
-        let (unknowns, mut value) = (&self.symbols[&store.head(term)], Vec::new());
-        for (constant, arguments) in &unknowns.sums {
-            let mut partial = vec![Form::from([(None, constant.clone())])];
-            for &index in arguments {
-                let summands = &self.known[&store.arguments(term)[index]];
-                if value.len() + partial.len() * summands.len() > MAX_SUMS {
-                    return None;
-                }
-                for before in std::mem::take(&mut partial) {
-                    for summand in summands {
-                        let mut after = before.clone();
-                        for (&key, number) in summand {
-                            let total = after.entry(key).or_insert(Unary::constant(0));
-                            *total = number
-                                .or_else(circuit, unknowns.counts[index], 0)
-                                .plus(circuit, total, BOUND);
-                        }
-                        partial.push(after);
-                    }
-                }
-            }
-            value.extend(partial);
-        }
-        Some(value)
-    }
-
-    /// Gives each subterm of a rule its value, and says whether there was room for that.
-    pub(super) fn evaluate(
-        &mut self,
+    /// Requires that the arguments of a status count, and that a symbol that gives way weighs as its argument does.
+    pub(super) fn fit_status(
+        &self,
         circuit: &mut Circuit,
-        store: &Store,
-        rule: Rule,
-    ) -> Result<bool, Limit> {
-        for term in store.subterms(&[rule.left, rule.right]) {
-            if !circuit.has_room()? {
-                return Ok(false);
-            }
-            if !self.known.contains_key(&term) {
-                let Some(value) = self.value(circuit, store, term) else { return Ok(false) };
-                self.known.insert(term, value);
-            }
+        head: Head,
+        compares: &[Bit],
+        collapses: Bit,
+    ) {
+        let Unknowns { counts, sums } = &self.symbols[&head];
+        for (&is_compared, &counts) in compares.iter().zip(counts) {
+            circuit.require([!is_compared, counts]);
+            circuit.require([!collapses, is_compared, !counts]);
         }
-        Ok(true)
+        for (constant, _) in sums {
+            circuit.require([!collapses, !constant.at_least(circuit, 1)]);
+        }
     }
 
     /// Whether the one weighs at least as much as the other, and whether more.
@@ -176,6 +141,47 @@ impl Weights {
             symbols.insert(head, sums.iter().map(read).collect());
         }
         Maxima(symbols)
+    }
+}
+
+impl Valuation for Weights {
+    type Value = Vec<Form<Unary>>;
+
+    fn known(&mut self) -> &mut FxHashMap<Term, Self::Value> {
+        &mut self.known
+    }
+
+    fn value(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Option<Self::Value> {
+        if let Some(name) = store.variable(term) {
+            return Some(vec![Form::from([
+                (Some((name, 0)), Unary::constant(1)),
+                (None, Unary::constant(0)),
+            ])]);
+        }
+        let (unknowns, mut value) = (&self.symbols[&store.head(term)], Vec::new());
+        for (constant, arguments) in &unknowns.sums {
+            let mut partial = vec![Form::from([(None, constant.clone())])];
+            for &index in arguments {
+                let summands = &self.known[&store.arguments(term)[index]];
+                if value.len() + partial.len() * summands.len() > MAX_SUMS {
+                    return None;
+                }
+                for before in std::mem::take(&mut partial) {
+                    for summand in summands {
+                        let mut after = before.clone();
+                        for (&key, number) in summand {
+                            let total = after.entry(key).or_insert(Unary::constant(0));
+                            *total = number
+                                .or_else(circuit, unknowns.counts[index], 0)
+                                .plus(circuit, total, BOUND);
+                        }
+                        partial.push(after);
+                    }
+                }
+            }
+            value.extend(partial);
+        }
+        Some(value)
     }
 }
 

@@ -35,7 +35,8 @@ const TRIPLES: FindOrder =
     |store, problem| interpretation::find(store, problem, Shape::new(3, [1, 1, 2], 6000));
 const MAXIMA: FindOrder = |store, problem| maxima::find(store, problem, Maximal::Copying);
 const WITH_NEGATIVES: FindOrder = |store, problem| semirings::find(store, problem, NEGATIVE);
-const KNUTH_BENDIX: FindOrder = |store, problem| weighted::find(store, problem, Maximal::None);
+const KNUTH_BENDIX: FindOrder = |store, problem| weighted::find(store, problem, Some(Maximal::None));
+const SHARED_RANKS: FindOrder = |store, problem| weighted::find(store, problem, None);
 
 /// These go before the search for a loop.
 pub(super) const QUICK: &[Method] = &[
@@ -49,11 +50,12 @@ pub(super) const QUICK: &[Method] = &[
 
 /// These go after it.
 pub(super) const SLOW: &[Method] = &[
+    Method::Order(SHARED_RANKS),
     Method::Order(MAXIMA),
     Method::Order(PAIRS),
     Method::Order(|store, problem| semirings::find(store, problem, ARCTIC)),
     Method::Order(WITH_NEGATIVES),
-    Method::Order(|store, problem| weighted::find(store, problem, Maximal::Copying)),
+    Method::Order(|store, problem| weighted::find(store, problem, Some(Maximal::Copying))),
 ];
 
 /// Then the pairs are transformed, by these in turn.
@@ -74,7 +76,7 @@ pub(super) const SLOWEST: &[Method] = &[
     Method::Order(TRIPLES),
     Method::Order(WIDE_PAIRS),
     Method::Order(polynomial::find),
-    Method::Order(|store, problem| weighted::find(store, problem, Maximal::All)),
+    Method::Order(|store, problem| weighted::find(store, problem, Some(Maximal::All))),
     Method::Order(|store, problem| {
         semirings::find(store, problem, semirings::Shape { dimension: 3, ..ARCTIC })
     }),

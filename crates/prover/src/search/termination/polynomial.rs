@@ -3,7 +3,7 @@
 use osier_graph_core::Limit;
 use rustc_hash::FxHashMap;
 
-use super::problem::{Encoding, Found, Problem};
+use super::problem::{Encoding, Found, Problem, Valuation};
 use crate::search::sat::{Bit, Circuit, Number};
 use crate::steps::orders::Order;
 use crate::steps::orders::polynomial::{MAX_MONOMIALS, Polynomial, Polynomials, times};
@@ -34,14 +34,14 @@ fn add_product(
     }
 }
 
-impl Encoder {
-    /// Unless it has too many monomials.
-    fn evaluate(
-        &self,
-        circuit: &mut Circuit,
-        store: &Store,
-        term: Term,
-    ) -> Option<Polynomial<Number>> {
+impl Valuation for Encoder {
+    type Value = Polynomial<Number>;
+
+    fn known(&mut self) -> &mut FxHashMap<Term, Self::Value> {
+        &mut self.known
+    }
+
+    fn value(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Option<Self::Value> {
         if let Some(name) = store.variable(term) {
             return Some(Polynomial::from([(vec![name], vec![circuit.yes])]));
         }
@@ -83,14 +83,8 @@ impl Encoding for Encoder {
         store: &Store,
         rule: Rule,
     ) -> Result<Option<[Bit; 2]>, Limit> {
-        for term in store.subterms(&[rule.left, rule.right]) {
-            if !circuit.has_room()? {
-                return Ok(None);
-            }
-            if !self.known.contains_key(&term) {
-                let Some(value) = self.evaluate(circuit, store, term) else { return Ok(None) };
-                self.known.insert(term, value);
-            }
+        if !self.evaluate(circuit, store, rule)? {
+            return Ok(None);
         }
         let get =
             |side, monomial: &[u32]| self.known[&side].get(monomial).map_or(&[][..], Vec::as_slice);

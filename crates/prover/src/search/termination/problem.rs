@@ -33,6 +33,35 @@ pub(super) trait Encoding {
     ) -> Result<Option<[Bit; 2]>, Limit>;
 }
 
+/// An encoding that gives each term a value, from those of its arguments.
+pub(super) trait Valuation {
+    type Value;
+
+    fn known(&mut self) -> &mut FxHashMap<Term, Self::Value>;
+
+    /// Unless it is too large. The values of the arguments are known.
+    fn value(&self, circuit: &mut Circuit, store: &Store, term: Term) -> Option<Self::Value>;
+
+    /// Gives each subterm of a rule its value, and says whether there was room for that.
+    fn evaluate(
+        &mut self,
+        circuit: &mut Circuit,
+        store: &Store,
+        rule: Rule,
+    ) -> Result<bool, Limit> {
+        for term in store.subterms(&[rule.left, rule.right]) {
+            if !circuit.has_room()? {
+                return Ok(false);
+            }
+            if !self.known().contains_key(&term) {
+                let Some(value) = self.value(circuit, store, term) else { return Ok(false) };
+                self.known().insert(term, value);
+            }
+        }
+        Ok(true)
+    }
+}
+
 impl Problem {
     pub(super) fn of_rules(rules: Vec<Rule>) -> Self {
         let calls = vec![FxHashMap::default(); rules.len()];

@@ -6,6 +6,7 @@ use osier_benches::{Dice, check};
 use quickcheck::TestResult;
 
 use super::{expect, random_rules, with_rules};
+use crate::steps::orders::collapsing::Collapsing;
 use crate::steps::orders::linear::{Form, Linear, Semiring};
 use crate::steps::orders::maxima::{Maxima, Sum};
 use crate::steps::orders::polynomial::{Polynomial, Polynomials};
@@ -220,6 +221,42 @@ fn the_weighted_path_order_agrees_with_its_definition_on_ground_terms() {
         })
     }
     check(500, property as fn(Dice) -> TestResult);
+}
+
+fn random_collapsing(dice: &mut Dice, symbols: &Symbols) -> Collapsing<Weighted> {
+    let mut order =
+        Collapsing { arguments: Default::default(), order: random_weighted(dice, symbols) };
+    for &(head, arity) in symbols {
+        if arity > 0 && dice.chance(40) {
+            order.arguments.insert(head, dice.below(arity));
+        }
+    }
+    order
+}
+
+fn collapsed(order: &Collapsing<Weighted>, store: &mut Store, term: Term) -> Term {
+    let mut arguments = store.arguments(term).to_vec();
+    for argument in &mut arguments {
+        *argument = collapsed(order, store, *argument);
+    }
+    let head = store.head(term);
+    order
+        .arguments
+        .get(&head)
+        .map_or_else(|| store.make(head, &arguments), |&index| arguments[index])
+}
+
+#[test]
+fn an_order_after_a_collapse_agrees_with_its_definition_on_ground_terms() {
+    fn property(dice: Dice) -> TestResult {
+        agrees(dice, random_collapsing, |order, store, s, t| {
+            let store = &mut store.clone();
+            let [s, t] = [s, t].map(|term| collapsed(order, store, term));
+            let ordering = weighted(&order.order, store, s, t);
+            Orientation::new(ordering.is_ge(), ordering.is_gt())
+        })
+    }
+    check(300, property as fn(Dice) -> TestResult);
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Concrete orders on terms, with no unknowns left in them.
 
+pub(crate) mod collapsing;
 pub(crate) mod linear;
 pub(crate) mod maxima;
 pub(crate) mod path;
