@@ -8,6 +8,7 @@ mod draft;
 mod drags;
 mod joining;
 mod programs;
+mod race;
 mod reducts;
 mod sat;
 mod termination;

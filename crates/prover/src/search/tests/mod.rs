@@ -10,6 +10,7 @@ mod modulo;
 mod orders;
 mod pairs;
 mod parts;
+mod race;
 mod recurrence;
 mod reversible;
 mod small;
