@@ -138,6 +138,12 @@ impl<'a, 's> Writer<'a, 's> {
                 let labelled = element("labeledSymbol", [self.name(symbol)?, label]);
                 Ok(if is_marked { tag("sharp", labelled) } else { labelled })
             }
+            Head::Labelled { symbol, label, is_marked } => {
+                let numbers = (0..symbol.arity()).map(|index| tag("number", label.get(index)));
+                let parts = [self.name(symbol)?, element("numberLabel", numbers)];
+                let labelled = element("labeledSymbol", parts);
+                Ok(if is_marked { tag("sharp", labelled) } else { labelled })
+            }
             _ => Err("a black hole".into()),
         }
     }

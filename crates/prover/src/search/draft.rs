@@ -17,7 +17,7 @@ struct Entry {
 }
 
 pub(super) struct Draft<'a> {
-    subject: Subject<'a>,
+    pub(super) subject: Subject<'a>,
     goals: Vec<Entry>,
 }
 

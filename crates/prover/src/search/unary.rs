@@ -80,6 +80,10 @@ impl Unary {
         sum
     }
 
+    pub(super) fn negated(&self) -> Self {
+        Self { least: -self.most(), bits: self.bits.iter().rev().map(|&bit| !bit).collect() }
+    }
+
     /// This number if the condition holds, and else the other.
     pub(super) fn or_else(&self, circuit: &mut Circuit, condition: Bit, other: i64) -> Self {
         Self::tabulate(circuit, self.least.min(other)..=self.most().max(other), |circuit, value| {

@@ -34,6 +34,7 @@ fn marked(store: &mut Store, term: Term) -> Term {
     let head = match store.head(term) {
         Head::Symbol(symbol) => Head::Marked(symbol),
         Head::Applied { symbol, count, .. } => Head::Applied { symbol, count, is_marked: true },
+        Head::Labelled { symbol, label, .. } => Head::Labelled { symbol, label, is_marked: true },
         Head::Binding { number, .. } => Head::Binding { number, is_marked: true },
         _ => return term,
     };
@@ -108,14 +109,8 @@ impl Chains {
         }
         store.work(store.size(cap) + store.size(next.left) + store.size(next.right))?;
         let next = next.shifted(store, store.first_fresh(&[first.left, first.right]));
-        let mut fresh = store.first_fresh(&[first.left, first.right, next.left, next.right]);
-        let general = store.fold(cap, |store, term, arguments| match store.head(term) {
-            Head::Anything => {
-                fresh += 1;
-                store.make(Head::Variable(fresh), &[])
-            }
-            head => store.make(head, arguments),
-        });
+        let fresh = store.first_fresh(&[first.left, first.right, next.left, next.right]);
+        let general = store.open(cap, fresh);
         let Some(unifier) = store.unify(general, next.left) else { return Ok(None) };
         let (before, next) =
             (store.substitute(first.left, &unifier), next.instance(store, &unifier));

@@ -14,5 +14,7 @@ pub(crate) mod setting;
 mod show;
 pub(crate) mod simultaneous;
 pub(crate) mod store;
+pub(crate) mod towers;
 mod unify;
 pub(crate) mod usage;
+pub(crate) mod values;

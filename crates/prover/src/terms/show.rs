@@ -20,6 +20,14 @@ impl Store<'_> {
                     if is_marked { "#" } else { "" }
                 )
             }
+            Head::Labelled { symbol, label, is_marked } => {
+                let mut name = self.printer.label(symbol.into()).to_owned();
+                if symbol.arity() > 0 {
+                    name += &format!("[{}]", label.show(symbol.arity()));
+                }
+                if is_marked { name + "#" } else { name }
+            }
+            Head::Repeated(parameter) => format!("<n{}>", parameter + 1),
             Head::Binding { number, is_marked } => {
                 format!("<if{number}>{}", if is_marked { "#" } else { "" })
             }

@@ -10,6 +10,7 @@ use osier_graph_core::{
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::values::Values;
 use crate::sorts::is_well_sorted;
 
 /// No term is walked that is larger than this as a tree.
@@ -36,6 +37,14 @@ pub(crate) enum Head {
         count: u32,
         is_marked: bool,
     },
+    /// A symbol with the values of its arguments in a finite model.
+    Labelled {
+        symbol: Symbol,
+        label: Values,
+        is_marked: bool,
+    },
+    /// In a [tower](super::towers), a context as many times as the parameter with this number says.
+    Repeated(u8),
     /// A rule that waits at a condition that binds.
     Binding {
         number: u32,
@@ -50,6 +59,7 @@ impl Head {
             self,
             Self::Marked(_)
                 | Self::Applied { is_marked: true, .. }
+                | Self::Labelled { is_marked: true, .. }
                 | Self::Binding { is_marked: true, .. }
         )
     }
@@ -198,6 +208,17 @@ impl<'s> Store<'s> {
         self.map_variables(term, |store, name| Some(store.make(Head::Variable(name + by), &[])))
     }
 
+    /// A cap with a new variable for each [`Head::Anything`], from the one after `fresh` on.
+    pub(crate) fn open(&mut self, cap: Term, mut fresh: u32) -> Term {
+        self.fold(cap, |store, term, arguments| match store.head(term) {
+            Head::Anything => {
+                fresh += 1;
+                store.make(Head::Variable(fresh), &[])
+            }
+            head => store.make(head, arguments),
+        })
+    }
+
     /// Renames the variables to fresh ones, in order of first use.
     pub(crate) fn tidy<const N: usize>(&mut self, terms: [Term; N]) -> [Term; N] {
         let (first, mut names) = (self.first_fresh(&[]), IndexSet::<u32, FxBuildHasher>::default());
@@ -319,9 +340,12 @@ impl<'s> Store<'s> {
                 Head::Variable(name) => Label::Variable(Variable::new(name as usize)),
                 Head::Symbol(symbol) | Head::Marked(symbol) => symbol.into(),
                 Head::BlackHole => Label::BlackHole,
-                Head::Anything | Head::Value | Head::Applied { .. } | Head::Binding { .. } => {
-                    return graph.add(Label::Blank, &[]);
-                }
+                Head::Anything
+                | Head::Value
+                | Head::Applied { .. }
+                | Head::Labelled { .. }
+                | Head::Repeated(_)
+                | Head::Binding { .. } => return graph.add(Label::Blank, &[]),
             };
             graph.add(label, successors)
         });

@@ -99,6 +99,18 @@ fn each_method_of_termination_has_its_example() {
             ("f(a, b, x) -> f(x, x, x)  g(x, y) -> x", Yes, "innermost"),
             (
                 "f(t, x, y) -> f(gt(x, y), s(s(x)), s(y))  gt(s(x), o) -> t  gt(s(x), s(y)) -> gt(x, y)",
+                No,
+                "n1 = n1 + 1",
+            ),
+            (
+                "f(t, x, y) -> f(gt(x, y), x, s(y))  gt(s(x), o) -> t  gt(s(x), s(y)) -> gt(x, y)",
+                Yes,
+                "guards",
+            ),
+            ("f(x, y, z) -> g(x, y, z)  g(o, i, x) -> f(x, x, x)  a -> b  a -> c", Yes, "forward"),
+            ("f(y, f(x, y)) -> f(f(a, y), f(a, x))", Yes, "Label each symbol"),
+            (
+                "a(l(x)) -> l(a(x))  r(a(x)) -> a(r(x))  b(l(x)) -> b(r(x))  r(b(x)) -> l(a(b(x)))",
                 Maybe,
                 "Neither",
             ),

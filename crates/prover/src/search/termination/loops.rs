@@ -199,7 +199,7 @@ fn earlier(
 }
 
 /// The operations of some dependency pairs.
-fn heads(store: &Store, pairs: &[Rule]) -> FxHashSet<Head> {
+pub(super) fn heads(store: &Store, pairs: &[Rule]) -> FxHashSet<Head> {
     let unmarked = |pair: &Rule| match store.head(pair.left) {
         Head::Marked(symbol) => Some(Head::Symbol(symbol)),
         _ => None,

@@ -62,10 +62,21 @@ fn results(
 }
 
 /// Only if each result is more special than the pair.
-pub(super) fn instantiation(store: &mut Store, chains: &Chains, pair: Rule) -> Found<dyn Step> {
-    let step = Transformation { pair, way: Way::Instantiation };
+fn specialising(store: &mut Store, chains: &Chains, step: Transformation) -> Found<dyn Step> {
     let Some(results) = results(store, chains, &step)? else { return Ok(None) };
-    Ok((!results.contains(&pair.tidy(store))).then(|| Box::new(step) as _))
+    Ok((!results.contains(&step.pair.tidy(store))).then(|| Box::new(step) as _))
+}
+
+pub(super) fn instantiation(store: &mut Store, chains: &Chains, pair: Rule) -> Found<dyn Step> {
+    specialising(store, chains, Transformation { pair, way: Way::Instantiation })
+}
+
+pub(super) fn forward_instantiation(
+    store: &mut Store,
+    chains: &Chains,
+    pair: Rule,
+) -> Found<dyn Step> {
+    specialising(store, chains, Transformation { pair, way: Way::ForwardInstantiation })
 }
 
 /// In the argument that gives the fewest pairs.

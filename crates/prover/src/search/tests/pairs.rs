@@ -43,12 +43,13 @@ fn premises(bench: &mut Bench, step: &dyn Step, claim: &Claim) -> Option<Vec<Cla
 /// Any way at all, whether or not it is allowed.
 fn random_way(dice: &mut Dice, store: &mut Store, chains: &Chains, pair: Rule) -> Way {
     let steps = chains.rules.steps(store, pair.right, 10).unwrap();
-    match dice.below(3) {
+    match dice.below(4) {
         0 if !steps.is_empty() => {
             let way = chains.rules.link(store, &[pair.right, dice.pick(&steps).1]).unwrap();
             Way::Rewriting(way.unwrap().steps.remove(0))
         }
         1 => Way::Instantiation,
+        2 => Way::ForwardInstantiation,
         _ => Way::Narrowing(dice.below(2)),
     }
 }
@@ -124,6 +125,10 @@ fn a_transformation_has_its_conditions() {
     expect(flaw("f(x) -> f(g(x))  g(a) -> a", false, narrowing), "without a step");
     expect(flaw("f(s(x), y) -> f(g(x), x)  g(a) -> a", false, narrowing), "repeats");
     expect(flaw("f(s(x), y) -> f(g(x), x)  g(a) -> a", true, narrowing), "");
+    let forwards = |_: &mut Bench, _| Way::ForwardInstantiation;
+    expect(flaw("f(x) -> g(x)  g(a) -> f(b)", false, forwards), "");
+    expect(flaw("f(x) -> g(x)  g(a) -> f(b)  h(x) -> x", false, forwards), "collapses");
+    expect(flaw("f(x) -> g(x)  g(a) -> f(b)  h(x) -> x", true, forwards), "");
     let rewriting = |bench: &mut Bench, pair: Rule| {
         let contractum = bench.term("c");
         let result = bench.store.make(bench.store.head(pair.right), &[contractum]);

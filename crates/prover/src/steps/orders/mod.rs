@@ -100,7 +100,7 @@ fn variables(indices: impl IntoIterator<Item = usize>) -> String {
 }
 
 /// `f(x1, x2)`, or `c`.
-fn call(store: &Store, head: Head, arity: usize) -> String {
+pub(super) fn call(store: &Store, head: Head, arity: usize) -> String {
     match arity {
         0 => store.name(head),
         _ => format!("{}({})", store.name(head), variables(0..arity)),

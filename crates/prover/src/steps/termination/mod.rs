@@ -1,7 +1,11 @@
 //! Steps about termination of rules on terms.
 
 pub(crate) mod covering;
+pub(crate) mod flat_contexts;
+pub(crate) mod growth;
+pub(crate) mod guarded;
 pub(crate) mod innermost;
+pub(crate) mod labelling;
 pub(crate) mod loops;
 mod obedience;
 pub(crate) mod pairs;

@@ -5,6 +5,7 @@
 
 use osier_tgrs_actions::Redexes;
 
+use crate::proof::{Objection, require};
 use crate::terms::derivation::Derivation;
 use crate::terms::setting::Setting;
 use crate::terms::store::{Head, Store, Substitution};
@@ -53,4 +54,12 @@ pub(super) fn follows_strategy(
         let place = store.locate(&places, &step.path);
         place.is_some_and(|place| setting.allows(store, &places, place, is_redex_some_time))
     })
+}
+
+/// For a refutation that knows nothing of what a file may restrict.
+pub(super) fn require_free(store: &Store, setting: &Setting) -> Result<(), Objection> {
+    let is_free = !setting.has_strategy()
+        && !setting.restrictions.starts_from_calls
+        && !store.signature.is_sorted();
+    require(is_free, "It is not known to obey the sorts, the strategy and the start terms.")
 }

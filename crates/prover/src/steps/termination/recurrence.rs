@@ -6,6 +6,7 @@
 
 use osier_graph_core::Limit;
 
+use super::obedience::require_free;
 use crate::proof::{Claim, Inference, Objection, Part, Statement, Step, Subject, require};
 use crate::terms::derivation::{Derivation, Rewrite};
 use crate::terms::moving::{Movable, Mover};
@@ -64,10 +65,7 @@ impl Step for Recurrence {
     ) -> Result<Vec<Claim>, Objection> {
         claim.given(Statement::DoesNotTerminate)?;
         let setting = subject.terms()?;
-        let is_free = !setting.has_strategy()
-            && !setting.restrictions.starts_from_calls
-            && !store.signature.is_sorted();
-        require(is_free, "It is not known to obey the sorts, the strategy and the start terms.")?;
+        require_free(store, setting)?;
         require(
             self.round.steps.iter().any(|step| !setting.is_ever_weak(&step.rule)),
             "No step counts.",

@@ -17,6 +17,8 @@ use crate::terms::usage::Usage;
 pub(crate) enum Way {
     /// By what each pair that may come before it can lead to.
     Instantiation,
+    /// By what each pair that may come after it can have come from.
+    ForwardInstantiation,
     /// By each first step within an argument that has to be rewritten before any pair can follow.
     Narrowing(usize),
     /// By one step within its call, where the result of evaluation does not depend on the order.
@@ -34,6 +36,37 @@ fn instances(store: &mut Store, chains: &Chains, pair: Rule) -> Result<Vec<Rule>
         if store.head(earlier.right) == store.head(pair.left) {
             let cap = chains.outlook(store, earlier)?.cap;
             instances.extend(chains.meet(store, earlier, cap, pair)?);
+        }
+    }
+    Ok(instances)
+}
+
+/// The rules that can be used between a pair and the next.
+fn between(store: &mut Store, chains: &Chains, pair: Rule) -> Result<Vec<Rule>, Objection> {
+    if !chains.is_innermost {
+        return Ok(chains.rules.all.clone());
+    }
+    Ok(Usage::of(store, &chains.with_pairs(vec![pair]))?.rules.split_off(1))
+}
+
+fn forward_instances(
+    store: &mut Store,
+    chains: &Chains,
+    pair: Rule,
+) -> Result<Vec<Rule>, Objection> {
+    let rules = between(store, chains, pair)?;
+    let collapses = rules.iter().any(|rule| store.variable(rule.right).is_some());
+    require(!collapses, "Any term may have come from a rule that collapses.")?;
+    let reversed =
+        Rules::new(store, rules.iter().map(|rule| Rule { left: rule.right, right: rule.left }));
+    let (cap, mut instances) = (chains.outlook(store, pair)?.cap, Vec::new());
+    for &next in &chains.pairs {
+        if chains.meet(store, pair, cap, next)?.is_some() {
+            let origin = reversed.cap(store, next.left, false, false);
+            let origin = store.open(origin, store.first_fresh(&[pair.left, pair.right]));
+            instances.extend(
+                store.unify(pair.right, origin).map(|unifier| pair.instance(store, &unifier)),
+            );
         }
     }
     Ok(instances)
@@ -113,6 +146,7 @@ impl Transformation {
         )?;
         let results = match &self.way {
             Way::Instantiation => instances(store, chains, self.pair)?,
+            Way::ForwardInstantiation => forward_instances(store, chains, self.pair)?,
             Way::Narrowing(index) => narrowings(store, chains, self.pair, *index)?,
             Way::Rewriting(step) => rewritten(store, chains, self.pair, step)?,
         };
@@ -132,6 +166,7 @@ impl Step for Transformation {
     fn name(&self) -> &'static str {
         match self.way {
             Way::Instantiation => "instantiation",
+            Way::ForwardInstantiation => "forward instantiation",
             Way::Narrowing(_) => "narrowing",
             Way::Rewriting(_) => "rewriting",
         }
@@ -161,6 +196,15 @@ impl Step for Transformation {
             (self.results(writer.store, chains)?, vec![writer.rule(self.pair)?]);
         match &self.way {
             Way::Instantiation => parts.push(writer.rules("instantiations", &results)?),
+            Way::ForwardInstantiation => {
+                parts.push(writer.rules("instantiations", &results)?);
+                if chains.is_innermost {
+                    let usable = between(writer.store, chains, self.pair)?;
+                    parts.push(writer.rules("usableRules", &usable)?);
+                }
+                parts.push(PREMISE.into());
+                return Ok(on_pairs("forwardInstantiationProc", parts));
+            }
             Way::Narrowing(index) => {
                 parts.extend([
                     positions("positionInTerm", &[*index]),

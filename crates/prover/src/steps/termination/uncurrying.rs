@@ -78,6 +78,7 @@ impl Uncurrying {
             let (function, count) = self.spine(store, term)?;
             match store.head(function) {
                 Head::Applied { .. } => return Err("The rules have been uncurried.".into()),
+                Head::Labelled { .. } => return Err("The rules have been labelled.".into()),
                 _ if count == 0 => {}
                 Head::Symbol(symbol) => {
                     let most = counts.entry(symbol).or_insert(count);
