@@ -37,7 +37,10 @@ pub(crate) fn prove_all(question: Question, arguments: &Prove) -> Result<(), Fai
     }
     let workers = threads::workers().min(files.len());
     memory::share_among(workers);
-    let answer = |index: usize| prove::answer(question, &files[index], arguments);
+    let answer = |index: usize| {
+        threads::do_without_pool_if_busy(workers);
+        prove::answer(question, &files[index], arguments)
+    };
     let tasks = Tasks::new(files.len(), arguments.limits.timeout, &answer);
     std::thread::scope(|scope| {
         let mut crew = Crew::new(scope, &tasks, workers);

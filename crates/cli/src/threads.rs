@@ -47,6 +47,13 @@ pub(crate) fn do_without_pool_if_crowded() {
     }
 }
 
+/// The same, if so many workers leave no core idle.
+pub(crate) fn do_without_pool_if_busy(workers: usize) {
+    if workers >= wanted() && rayon::current_thread_index().is_none() {
+        work_alone();
+    }
+}
+
 /// A pool of as many threads as there is room for. If there is none, this thread's parallel work stays on it.
 pub(crate) fn pool() -> Option<rayon::ThreadPool> {
     let threads = wanted().min(room_for(2 * BYTES_TO_WORK));
