@@ -59,6 +59,13 @@ fn a_certificate_is_never_for_another_problem() {
 }
 
 #[test]
+fn innermost_chains_have_no_certificate_if_the_strategy_ignores_relative_rules() {
+    let text = "(STRATEGY INNERMOST) (VAR x) (RULES f(a, b, x) -> f(x, x, x)  g(x) ->= h(x, x)  h(x, a) -> x)";
+    let certificate = proof(Format::Trs, text, false).to_cpf(&Budget::new());
+    assert_eq!(certificate, Err(CertificateError::Step("innermost")));
+}
+
+#[test]
 fn a_certificate_keeps_to_its_budget() {
     let proof = proof(Format::Trs, "(RULES a -> b)", false);
     assert_eq!(proof.to_cpf(&Budget::new().with_memory(10)), Err(Limit::Memory.into()));

@@ -5,7 +5,7 @@
 //! infinite innermost chain too.
 
 use super::on_pairs;
-use crate::proof::cpf::{PREMISE, Writer, tag};
+use crate::proof::cpf::{NO_FORM, PREMISE, Writer, tag};
 use crate::proof::{Claim, Inference, Objection, Part, Step, Subject, require};
 use crate::steps::diagrams::{overlapping, require_diagrams, require_joins};
 use crate::terms::chains::Chains;
@@ -41,7 +41,8 @@ impl Step for Innermost {
 
     fn cpf(&self, writer: &mut Writer, _: &Inference) -> Result<String, Objection> {
         if writer.is_innermost {
-            return Ok(PREMISE.into());
+            // For CeTA, a term is normal even if a relative rule applies to it.
+            return if writer.is_relative() { Err(NO_FORM) } else { Ok(PREMISE.into()) };
         }
         Ok(on_pairs(
             "switchInnermostProc",
