@@ -24,19 +24,24 @@ const MAX_SIDE: usize = 200;
 const MAX_SIZE: usize = 5000;
 
 /// The contexts that left sides take apart, each with a ground term that one has in the same place.
-fn contexts(store: &mut Store, rules: &Rules) -> IndexSet<(Context, Term)> {
-    let mut places = Vec::new();
+fn contexts(store: &mut Store, rules: &Rules) -> Result<IndexSet<(Context, Term)>, Limit> {
+    let mut places = IndexSet::new();
     for call in store.subterms(&Vec::from_iter(rules.all.iter().map(|rule| rule.left))) {
         let arguments = store.arguments(call).iter().enumerate();
         places.extend(arguments.map(|(index, &argument)| ((store.head(call), index), argument)));
     }
+    let (grounds, patterns): (Vec<_>, Vec<_>) =
+        places.into_iter().partition(|entry| store.is_ground(entry.1));
     let (hole, mut found) =
         (store.make(Head::Variable(store.first_fresh(&[])), &[]), IndexSet::new());
-    for &(place, argument) in &places {
-        let others = places.iter().filter(|other| other.0 == place && store.is_ground(other.1));
-        for other in Vec::from_iter(others.map(|other| other.1)) {
-            for part in store.subterms(&[argument]) {
-                let Some(&last) = store.variables(part).last() else { continue };
+    for (place, pattern) in patterns {
+        store.work(grounds.len() + store.size(pattern))?;
+        for &(_, other) in grounds.iter().filter(|other| other.0 == place).take(CONTEXTS) {
+            for part in store.subterms(&[pattern]) {
+                let last =
+                    store.arguments(part).iter().rev().find_map(|&term| store.variable(term));
+                let Some(last) = last else { continue };
+                store.work(store.size(part))?;
                 let fill = |_: &mut Store, name| Some(if name == last { hole } else { other });
                 let context = Context(store.map_variables(part, fill));
                 if context.is_well_formed(store) && !rules.defines(store.head(part)) {
@@ -45,7 +50,7 @@ fn contexts(store: &mut Store, rules: &Rules) -> IndexSet<(Context, Term)> {
             }
         }
     }
-    found
+    Ok(found)
 }
 
 /// Each variable of the left side is a tower, or a ground term that some right side passes for it.
@@ -200,7 +205,7 @@ pub(in crate::search) fn find(
     {
         return Ok(None);
     }
-    for (context, base) in contexts(store, rules).into_iter().take(CONTEXTS) {
+    for (context, base) in contexts(store, rules)?.into_iter().take(CONTEXTS) {
         let mut search =
             Search { rules, context, rounds: Rounds::new(store, rules, context), moves: 0 };
         let mut families = IndexSet::new();

@@ -22,7 +22,7 @@ const CONFLICTS: u32 = 5000;
 const RANKS: usize = 10;
 /// The most arguments in a status, unless the order must be monotone.
 const TURNS: usize = 3;
-/// If it must, the circuit grows with the cube of the arity.
+/// To compare two calls takes gates for each two arguments.
 const MAX_ARITY: usize = 32;
 
 /// Whether one term is at least another, and whether it is greater.
@@ -249,7 +249,7 @@ pub(super) fn find(store: &Store, problem: &Problem, maximal: Option<Maximal>) -
     let mut encoder =
         Encoder { weights, symbols: FxHashMap::default(), known: FxHashMap::default() };
     for &(head, arity) in &symbols {
-        if !circuit.has_room()? || (problem.is_monotone && arity > MAX_ARITY) {
+        if !circuit.has_room()? || arity > MAX_ARITY {
             return Ok(None);
         }
         let ranks = symbols.len().min(RANKS);
