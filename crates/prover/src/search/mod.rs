@@ -1,5 +1,6 @@
 //! The search for proofs. Nothing here is trusted: what it finds goes to the checker.
 
+mod clauses;
 mod completion;
 mod confluence;
 mod descent;
@@ -8,6 +9,7 @@ mod drag_completion;
 mod drags;
 mod joining;
 mod programs;
+mod race;
 mod reducts;
 mod sat;
 mod termination;

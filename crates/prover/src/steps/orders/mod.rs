@@ -1,5 +1,6 @@
 //! Concrete orders on terms, with no unknowns left in them.
 
+pub(crate) mod collapsing;
 pub(crate) mod linear;
 pub(crate) mod maxima;
 pub(crate) mod path;
@@ -99,7 +100,7 @@ fn variables(indices: impl IntoIterator<Item = usize>) -> String {
 }
 
 /// `f(x1, x2)`, or `c`.
-fn call(store: &Store, head: Head, arity: usize) -> String {
+pub(super) fn call(store: &Store, head: Head, arity: usize) -> String {
     match arity {
         0 => store.name(head),
         _ => format!("{}({})", store.name(head), variables(0..arity)),
