@@ -153,6 +153,6 @@ impl Library {
             used[given..].iter().map(|index| self.lemmas[index - given].clone()).collect();
         lemmas.iter_mut().flat_map(Conversion::redexes).for_each(|redex| renumber(&mut redex.rule));
         wanted.into_iter().for_each(renumber);
-        Lemmas(lemmas)
+        Lemmas { equations: given, chains: lemmas }
     }
 }

@@ -171,11 +171,7 @@ impl<'a> DragEquations<'a> {
                 Outcome::Joined(mut rules) => {
                     if rules.chain_size(&sides, budget)? > LONGEST_CHAIN {
                         let lemmas = library.extract(rules.ids.iter_mut().collect());
-                        let step = Computed {
-                            equations: library.equations().len(),
-                            lemmas,
-                            rules: rules.ids,
-                        };
+                        let step = Computed { lemmas, rules: rules.ids };
                         return Ok(Finding::ProofOf(
                             Claim::DragsEqual(sides),
                             then(step, Vec::new()),
@@ -212,7 +208,7 @@ impl<'a> DragEquations<'a> {
             return Ok(Finding::Open(format!("No chain was found. {why}")));
         };
         let lemmas = library.extract(chain.redexes().map(|redex| &mut redex.rule).collect());
-        let step = Linked { equations: self.rules.system.rules().len(), lemmas, chain };
+        let step = Linked { lemmas, chain };
         Ok(Finding::ProofOf(Claim::DragsEqual(sides), then(step, Vec::new())))
     }
 

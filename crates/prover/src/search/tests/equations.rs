@@ -173,7 +173,10 @@ fn completed_drag_rules_must_follow_and_join_everything() {
         let system = Arc::new(System::new(all));
         // The one lemma is the first equation, turned round.
         let first = own_step(system.rule(RuleId::new(0)), RuleId::new(0), garbage);
-        let lemmas = on_drags::Lemmas(vec![Conversion::along(first).reversed()]);
+        let lemmas = on_drags::Lemmas {
+            equations: system.rules().len(),
+            chains: vec![Conversion::along(first).reversed()],
+        };
         let step = on_drags::Completed {
             lemmas,
             sources: sources.iter().copied().map(RuleId::new).collect(),

@@ -37,17 +37,22 @@ fn require_chain(
 }
 
 /// Each is the rule from its start to its end. They are numbered after the equations.
-pub(crate) struct Lemmas(pub(crate) Vec<Conversion>);
+pub(crate) struct Lemmas {
+    /// How many those are.
+    pub(crate) equations: usize,
+    pub(crate) chains: Vec<Conversion>,
+}
 
 impl Lemmas {
     /// The equations and the lemmas, as one system.
     fn check(&self, equations: DragRules, budget: &mut Budget) -> Result<System, Objection> {
+        require(equations.system.rules().len() == self.equations, "The equations are miscounted.")?;
         require(
-            self.0.is_empty() || equations.pairs_suffice(),
+            self.chains.is_empty() || equations.pairs_suffice(),
             "A chain need not hold in a context.",
         )?;
         let mut all: Vec<_> = equations.system.rules().map(|(_, rule)| rule.clone()).collect();
-        for lemma in &self.0 {
+        for lemma in &self.chains {
             all.push(
                 rule_between(lemma.ends(), equations.garbage, budget)?
                     .map_err(|_| "A lemma is no rule.")?,
@@ -58,7 +63,7 @@ impl Lemmas {
             system.is_single_rooted() == equations.system.is_single_rooted(),
             "A lemma has several roots.",
         )?;
-        for (usable, lemma) in (equations.system.rules().len()..).zip(&self.0) {
+        for (usable, lemma) in (self.equations..).zip(&self.chains) {
             require_chain(DragRules { system: &system, ..equations }, usable, lemma, budget)?;
         }
         Ok(system)
@@ -72,7 +77,7 @@ impl Lemmas {
         are_shown: bool,
     ) -> (Vec<String>, Part) {
         let mut lemmas = Vec::new();
-        for lemma in &self.0 {
+        for lemma in &self.chains {
             if let [(only, _)] = lemma.links()[..] {
                 names.push(names[only.index()].clone());
                 continue;
@@ -81,6 +86,15 @@ impl Lemmas {
             lemmas.push(Chain { name: names.last().cloned(), ..describe(store, &names, lemma) });
         }
         (names, Part::Lemmas { lemmas, are_shown })
+    }
+
+    /// The same, where the equations are the subject's rules.
+    fn describe_for_subject(&self, store: &Store) -> (Vec<String>, Part) {
+        self.describe(
+            store,
+            (0..self.equations).map(|index| store.rule_name(index)).collect(),
+            true,
+        )
     }
 }
 
@@ -92,8 +106,6 @@ fn describe(store: &Store, names: &[String], chain: &Conversion) -> Chain {
 }
 
 pub(crate) struct Linked {
-    /// How many rules the subject has.
-    pub(crate) equations: usize,
     pub(crate) lemmas: Lemmas,
     pub(crate) chain: Conversion,
 }
@@ -111,7 +123,6 @@ impl Step for Linked {
     ) -> Result<Vec<Claim>, Objection> {
         let Claim::DragsEqual(sides) = claim else { return Err(MISPLACED.into()) };
         let (equations, budget) = (subject.drags()?, &mut store.budget.clone());
-        require(equations.system.rules().len() == self.equations, "The equations are miscounted.")?;
         let system = self.lemmas.check(equations, budget)?;
         require_chain(
             DragRules { system: &system, ..equations },
@@ -126,8 +137,7 @@ impl Step for Linked {
     }
 
     fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
-        let given = (0..self.equations).map(|index| store.rule_name(index)).collect();
-        let (names, lemmas) = self.lemmas.describe(store, given, true);
+        let (names, lemmas) = self.lemmas.describe_for_subject(store);
         Ok(vec![Part::Chain("chain", describe(store, &names, &self.chain)), lemmas])
     }
 }
@@ -266,7 +276,6 @@ impl Step for NormalForms {
 /// Drags that some equations and lemmas take to one normal form are equal. This stands for a chain that is too long to
 /// be written out.
 pub(crate) struct Computed {
-    pub(crate) equations: usize,
     pub(crate) lemmas: Lemmas,
     pub(crate) rules: Vec<RuleId>,
 }
@@ -284,7 +293,6 @@ impl Step for Computed {
     ) -> Result<Vec<Claim>, Objection> {
         let Claim::DragsEqual(sides) = claim else { return Err(MISPLACED.into()) };
         let (equations, budget) = (subject.drags()?, &mut store.budget.clone());
-        require(equations.system.rules().len() == self.equations, "The equations are miscounted.")?;
         require(sides.iter().all(Drag::is_clean), "A side is not clean.")?;
         let known = self.lemmas.check(equations, budget)?;
         require(
@@ -300,8 +308,7 @@ impl Step for Computed {
     }
 
     fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
-        let given = (0..self.equations).map(|index| store.rule_name(index)).collect();
-        let (names, lemmas) = self.lemmas.describe(store, given, true);
+        let (names, lemmas) = self.lemmas.describe_for_subject(store);
         let names: Vec<_> = self.rules.iter().map(|id| &names[id.index()][..]).collect();
         Ok(vec![Part::say(format!("{TOO_LONG} {}.", names.join(", "))), lemmas])
     }
