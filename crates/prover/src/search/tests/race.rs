@@ -76,6 +76,7 @@ fn outcome(rules: &str, threads: usize) -> (String, u64) {
                 Finding::Proof(statement, steps) => {
                     Proof::check(bench.store, subject, statement, steps).unwrap().to_json()
                 }
+                Finding::ProofOf(..) => panic!("no equation was asked about"),
                 Finding::Open(reason) => reason,
             };
             (text, bench.store.budget.steps_taken())
