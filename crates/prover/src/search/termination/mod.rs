@@ -12,7 +12,7 @@ mod interpretation;
 mod loops;
 mod maxima;
 mod methods;
-mod models;
+pub(super) mod models;
 mod path_order;
 mod polynomial;
 mod problem;

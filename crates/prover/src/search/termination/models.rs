@@ -48,7 +48,11 @@ fn lists(size: u8, length: usize) -> impl Iterator<Item = Values> {
 }
 
 /// The closure under flat contexts, and the model in which a term is its top symbol.
-pub(super) fn by_roots(store: &mut Store, rules: &[Rule], _: &[Rule]) -> Result<Vec<Steps>, Limit> {
+pub(in crate::search) fn by_roots(
+    store: &mut Store,
+    rules: &[Rule],
+    _: &[Rule],
+) -> Result<Vec<Steps>, Limit> {
     let Ok(size) = u8::try_from(symbols(store, rules).len()) else { return Ok(Vec::new()) };
     if labelled_symbols(store, rules, size).is_none() {
         return Ok(Vec::new());

@@ -3,11 +3,15 @@
 use std::collections::BTreeMap;
 
 use osier_benches::{Dice, check};
+use osier_graph_core::Budget;
 use quickcheck::TestResult;
 
 use super::small::random_starts;
 use super::{Bench, expect, random_rules, with_rules};
-use crate::proof::{Claim, Step, Subject};
+use crate::proof::{Claim, Proof, Statement, Step, Subject, then};
+use crate::search::termination::models::by_roots;
+use crate::search::termination::{Effort, Loops, prove};
+use crate::steps::termination::covering::Covering;
 use crate::steps::termination::flat_contexts::FlatContexts;
 use crate::steps::termination::labelling::Labelling;
 use crate::terms::covering::Relative;
@@ -122,5 +126,25 @@ fn flat_contexts_need_a_symbol_with_an_argument_and_no_relative_rule() {
     with_rules("f(a) -> b", |bench| {
         let rules = Relative { strict: Vec::new(), weak: vec![bench.rule(0)] };
         expect(bench.flaw(&FlatContexts, &Claim::Terminates(rules)), "relative");
+    });
+}
+
+#[test]
+fn root_labelling_gives_a_proof_with_a_certificate() {
+    with_rules("f(f(x)) -> f(g(f(x)))  h(x, a) -> g(x)  g(g(x)) -> x", |bench| {
+        let subject = Subject::Terms(bench.setting);
+        let mut steps = by_roots(bench.store, &bench.setting.all.all, &[]).unwrap().remove(0);
+        let mut claim = bench.terminates();
+        for step in &steps {
+            claim = step.check(bench.store, subject, &claim).unwrap().remove(0);
+        }
+        let rules = claim.terminates().unwrap().clone();
+        steps.extend(
+            prove(bench.store, subject, rules, Effort::Quick, Loops::Any).unwrap().proof().unwrap(),
+        );
+        let steps = then(Covering { has_conditions: false, is_restricted: false }, steps);
+        let proof = Proof::check(bench.store, subject, Statement::Terminates, steps).unwrap();
+        let certificate = proof.to_cpf(&Budget::new()).unwrap();
+        assert!(certificate.contains("<flatContextClosure>") && certificate.contains("<semlab>"));
     });
 }
