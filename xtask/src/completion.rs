@@ -18,8 +18,8 @@ pub(crate) fn run() -> anyhow::Result<()> {
     for size in [5, 10, 20] {
         systems.push((format!("The symmetric group, by {size} swaps"), symmetric_group(size)));
     }
-    for (kind, keyword) in [("terms", "rule"), ("drags", "drag")] {
-        for pairs in [500, 5_000, 50_000] {
+    for (kind, keyword, least) in [("terms", "rule", 500), ("drags", "drag", 50)] {
+        for pairs in [least, 10 * least, 100 * least] {
             systems.push((
                 format!("Pairs of rules on {kind} that overlap once"),
                 chained_pairs(keyword, pairs),

@@ -42,10 +42,20 @@ impl SpareNames {
     }
 }
 
-/// A graph as text, with names made up for the variables that the signature lacks.
-pub(crate) fn show(graph: &Graph, signature: &Signature) -> String {
-    let last = graph.nodes().filter_map(|node| graph.label(node).variable()).max();
+/// With names made up for the variables of some graphs that it lacks.
+pub(crate) fn naming<'g>(
+    signature: &Signature,
+    graphs: impl IntoIterator<Item = &'g Graph>,
+) -> Signature {
+    let variables = graphs
+        .into_iter()
+        .flat_map(|graph| graph.nodes().filter_map(|node| graph.label(node).variable()));
     let mut signature = signature.clone();
-    signature.reserve_variables(last.map_or(0, |last| last.index() + 1));
-    Printer::new(&signature).shared(graph).to_string()
+    signature.reserve_variables(variables.max().map_or(0, |last| last.index() + 1));
+    signature
+}
+
+/// A graph as text. This copies the signature, so many graphs are better given one printer.
+pub(crate) fn show(graph: &Graph, signature: &Signature) -> String {
+    Printer::new(&naming(signature, [graph])).shared(graph).to_string()
 }

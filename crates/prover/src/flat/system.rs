@@ -194,15 +194,17 @@ impl System {
         self.places.candidates(term, relation, meter)
     }
 
-    /// An arrow that makes a step at the top. What takes the place of the redex is then on the input.
+    /// An arrow that makes a step at the top, and how many of the redex's first cells are also those of its result. The
+    /// others are then on the input. So a step on a word does not copy the rest of it.
     fn step(
         &self,
         redex: &[Cell],
         mode: Mode,
         workspace: &mut Workspace,
-    ) -> Result<Option<ArrowId>, Stop> {
+    ) -> Result<Option<(ArrowId, usize)>, Stop> {
         let Workspace { meter, scratch, input, instance, .. } = workspace;
-        self.lefts.find_match(redex, scratch, meter, |id, positions, meter| {
+        let mut kept = 0;
+        let found = self.lefts.find_match(redex, scratch, meter, |id, positions, meter| {
             let arrow = self.arrow(id);
             let value = |variable: usize| {
                 positions.get(variable).map(|&position| term::at(redex, position))
@@ -219,8 +221,16 @@ impl System {
                     return Ok(false);
                 }
             }
-            let before = input.len();
-            for &cell in arrow.right().iter().rev() {
+            let (before, mut right) = (input.len(), arrow.right());
+            while let Some((first, rest)) = right.split_first()
+                && let Some(&position) =
+                    first.name.variable().and_then(|variable| positions.get(variable))
+                && kept + redex[position].size as usize == position + 1
+            {
+                kept = position + 1;
+                right = rest;
+            }
+            for &cell in right.iter().rev() {
                 match cell.name.variable().map(value) {
                     Some(Some(value)) => input.extend(value.iter().rev()),
                     Some(None) => input.push(Cell::leaf(term::Name::LEAST)),
@@ -230,7 +240,8 @@ impl System {
             }
             meter.spend(2 + (input.len() - before) / 4)?;
             Ok(true)
-        })
+        })?;
+        Ok(found.map(|id| (id, kept)))
     }
 
     pub(crate) fn is_redex(&self, term: &[Cell], workspace: &mut Workspace) -> Result<bool, Stop> {
@@ -256,8 +267,8 @@ impl System {
             term::push(&mut output, cell);
             let position = output.len() - 1;
             let redex = term::at(&output, position);
-            if let Some(arrow) = self.step(redex, mode, workspace)? {
-                output.truncate(output.len() - redex.len());
+            if let Some((arrow, kept)) = self.step(redex, mode, workspace)? {
+                output.truncate(output.len() - redex.len() + kept);
                 workspace.meter.budget.step()?;
                 let recorded = workspace.steps.as_mut().map_or(0, |steps| {
                     steps.push((arrow, position as u32));

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 use osier_drags::{Drag, Garbage, Redex, Rule, RuleError, RuleId, System};
-use osier_graph_core::{Budget, Label, Limit, Variable};
+use osier_graph_core::{Budget, Graph, Label, Limit, Variable};
 
 use super::drags::{Derivation, DragRules};
 
@@ -48,6 +48,10 @@ impl Conversion {
 
     pub(crate) fn redexes(&mut self) -> impl Iterator<Item = &mut Redex> {
         self.0.iter_mut().flat_map(|stretch| &mut stretch.way.steps).map(|step| &mut step.0)
+    }
+
+    pub(crate) fn graphs(&self) -> impl Iterator<Item = &Graph> {
+        self.0.iter().flat_map(|stretch| stretch.way.drags()).map(Drag::graph)
     }
 
     pub(crate) fn links(&self) -> Vec<(RuleId, &Drag)> {

@@ -123,12 +123,7 @@ impl Library {
             Ok(rule) => rule,
             Err(illegal) => return Ok(Err(illegal)),
         };
-        self.held += chain
-            .0
-            .iter()
-            .flat_map(|stretch| stretch.way.drags())
-            .map(|drag| 4 + drag.graph().node_count())
-            .sum::<usize>();
+        self.held += chain.graphs().map(|graph| 4 + graph.node_count()).sum::<usize>();
         budget.check_memory(self.held * BYTES_A_VERTEX)?;
         self.rules.push(rule);
         self.lemmas.push(chain);

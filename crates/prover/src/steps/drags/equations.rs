@@ -5,6 +5,7 @@
 
 use osier_drags::{Drag, RuleId, System};
 use osier_graph_core::Budget;
+use osier_graph_core::notation::Printer;
 
 use crate::graphs::drags::DragRules;
 use crate::graphs::equations::{Conversion, own_step, rule_between};
@@ -12,7 +13,7 @@ use crate::proof::{
     Chain, Claim, Inference, MISPLACED, Objection, Part, Statement, Step, Subject, require,
 };
 use crate::terms::store::Store;
-use crate::words::{TOO_LONG, lemma_name, rule_name, show};
+use crate::words::{TOO_LONG, lemma_name, naming, rule_name};
 
 /// Its steps must be by the first `usable` rules.
 fn require_chain(
@@ -76,14 +77,15 @@ impl Lemmas {
         mut names: Vec<String>,
         are_shown: bool,
     ) -> (Vec<String>, Part) {
-        let mut lemmas = Vec::new();
+        let signature = naming(store.signature, self.chains.iter().flat_map(Conversion::graphs));
+        let (printer, mut lemmas) = (Printer::new(&signature), Vec::new());
         for lemma in &self.chains {
             if let [(only, _)] = lemma.links()[..] {
                 names.push(names[only.index()].clone());
                 continue;
             }
             names.push(lemma_name(lemmas.len()));
-            lemmas.push(Chain { name: names.last().cloned(), ..describe(store, &names, lemma) });
+            lemmas.push(Chain { name: names.last().cloned(), ..describe(&printer, &names, lemma) });
         }
         (names, Part::Lemmas { lemmas, are_shown })
     }
@@ -98,8 +100,8 @@ impl Lemmas {
     }
 }
 
-fn describe(store: &Store, names: &[String], chain: &Conversion) -> Chain {
-    let text = |drag: &Drag| show(drag.graph(), store.signature);
+fn describe(printer: &Printer, names: &[String], chain: &Conversion) -> Chain {
+    let text = |drag: &Drag| printer.shared(drag.graph()).to_string();
     let links =
         chain.links().into_iter().map(|(rule, drag)| (names[rule.index()].clone(), text(drag)));
     Chain { name: None, start: text(chain.ends()[0]), links: links.collect() }
@@ -138,7 +140,11 @@ impl Step for Linked {
 
     fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
         let (names, lemmas) = self.lemmas.describe_for_subject(store);
-        Ok(vec![Part::Chain("chain", describe(store, &names, &self.chain)), lemmas])
+        let signature = naming(store.signature, self.chain.graphs());
+        Ok(vec![
+            Part::Chain("chain", describe(&Printer::new(&signature), &names, &self.chain)),
+            lemmas,
+        ])
     }
 }
 
@@ -246,7 +252,10 @@ impl Step for NormalForms {
     }
 
     fn describe(&self, store: &mut Store, _: &Inference) -> Result<Vec<Part>, Objection> {
-        let text = |drag: &Drag| show(drag.graph(), store.signature);
+        let lefts = self.rules.rules().map(|(_, rule)| rule.left().drag());
+        let signature = naming(store.signature, lefts.chain(&self.ends).map(Drag::graph));
+        let printer = Printer::new(&signature);
+        let text = |drag: &Drag| printer.shared(drag.graph()).to_string();
         let ends = ["left", "right"]
             .into_iter()
             .zip(&self.ends)
