@@ -1,5 +1,7 @@
 //! Critical pairs (Definition 21), found in parallel.
 
+use std::collections::BTreeSet;
+
 use osier_graph_core::{Budget, Limit, NodeId};
 use rayon::prelude::*;
 
@@ -44,7 +46,7 @@ impl System {
         let of_rule = |first| {
             let mut pairs = Vec::new();
             let mut budget = budget.clone();
-            for second in self.rules_sharing_a_symbol(first) {
+            for second in self.rules_that_may_overlap(first) {
                 let unifiers =
                     self.rule(first).left().overlaps(self.rule(second).left(), &mut budget)?;
                 for unifier in unifiers
@@ -75,17 +77,23 @@ impl System {
         Ok(kept.into_iter().flatten().collect())
     }
 
-    /// The rules from `first` on whose left-hand sides have a symbol of its own.
-    fn rules_sharing_a_symbol(&self, first: RuleId) -> impl Iterator<Item = RuleId> {
-        let left = self.rule(first).left().drag();
-        let labels: std::collections::BTreeSet<_> =
-            left.internal_vertices().map(|vertex| left.graph().label(vertex)).collect();
-        let mut rules: Vec<_> = labels
+    /// Those from `first` on. An overlap shares a root of one of its patterns: a shared vertex with no root has only
+    /// shared predecessors, and so on up. So one rule must have the symbol of a root of the other.
+    fn rules_that_may_overlap(&self, first: RuleId) -> impl Iterator<Item = RuleId> {
+        let left = self.rule(first).left().drag().graph();
+        let labels = |vertices: &mut dyn Iterator<Item = NodeId>| -> BTreeSet<_> {
+            vertices.map(|vertex| left.label(vertex)).collect()
+        };
+        let within = labels(&mut left.nodes())
+            .into_iter()
+            .filter_map(|label| self.roots.get(&label))
+            .flatten()
+            .copied();
+        let around = labels(&mut left.all_roots())
             .into_iter()
             .flat_map(|label| self.anchors(label))
-            .map(|anchor| anchor.0)
-            .filter(|&rule| rule >= first)
-            .collect();
+            .map(|anchor| anchor.0);
+        let mut rules: Vec<_> = within.chain(around).filter(|&rule| rule >= first).collect();
         rules.sort_unstable();
         rules.dedup();
         rules.into_iter()

@@ -203,6 +203,8 @@ pub struct System {
     /// For each label, the left-hand vertices that have it, and the rules whose first root has it.
     anchors: FxHashMap<Label, Vec<(RuleId, NodeId)>>,
     first_roots: FxHashMap<Label, Vec<RuleId>>,
+    /// And those with any root that has it.
+    pub(crate) roots: FxHashMap<Label, Vec<RuleId>>,
     /// Whether some rule has several roots, and whether some left-hand side is in several parts.
     has_several_roots: bool,
     pub(crate) has_several_parts: bool,
@@ -216,6 +218,9 @@ impl System {
             let (id, left) = (RuleId::new(index), rule.left.drag());
             system.has_several_roots |= rule.root_count() > 1;
             system.has_several_parts |= rule.root_count() > 1 && !rule.left.is_connected();
+            for &root in left.graph().roots() {
+                system.roots.entry(left.graph().label(root)).or_default().push(id);
+            }
             system.first_roots.entry(left.graph().label(NodeId::new(0))).or_default().push(id);
             left.internal_vertices().for_each(|vertex| {
                 system.anchors.entry(left.graph().label(vertex)).or_default().push((id, vertex))
