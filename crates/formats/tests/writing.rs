@@ -59,6 +59,14 @@ fn a_variable_of_another_sort_gets_another_name() {
 }
 
 #[test]
+fn the_literals_of_drags_stay_constants_in_terms() {
+    let drags = read(Format::Tgr, "use int vars x drag x + -1 -> x");
+    let text = drags.write_terms(&drags.as_terms().unwrap()).unwrap();
+    assert_eq!(text, "use terms\nvars x\nrule +(x, `-1`) -> x");
+    assert_eq!(read(Format::Tgr, &text).rule_places.len(), 1);
+}
+
+#[test]
 fn a_condition_is_not_dropped() {
     let document = read(Format::Trs, "(VAR x) (RULES f(x) -> a | x -> b)");
     assert!(document.write_terms(&document.as_terms().unwrap()).is_err());

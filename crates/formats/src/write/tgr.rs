@@ -69,6 +69,13 @@ pub(super) fn write(
 ) -> Result<String, Diagnostic> {
     let graphs: Vec<_> =
         document.graphs.iter().flat_map(|graph| variables.name([graph.clone()])).collect();
+    // The literals of a `drag` file are plain constants, and must not come to be computed.
+    let mut syntax = variables.signature.syntax().clone();
+    if kind == Kind::Terms && syntax.is_inert {
+        syntax.integers = false;
+        syntax.text = false;
+        variables.signature.set_syntax(syntax);
+    }
     let signature = &variables.signature;
     let printer = Printer::reserving(signature, &KEYWORDS);
     let mut lines = header(signature, kind);
