@@ -192,3 +192,16 @@ fn a_certificate_is_written_or_a_note_says_why_not() {
     osier(&["termination", "-", "--certificate", "rules.tgr"], "drag a -> b")
         .fails(2, &["overwrite"]);
 }
+
+#[test]
+fn overlapping_rules_that_bind_get_maybe() {
+    for (rules, words) in
+        [("rule f(a) -> b", "conditions that bind"), ("rule h(f(a)) -> b", "has conditions")]
+    {
+        let outcome = osier(
+            &["confluence", "-"],
+            &format!("vars x, y rule f(x) -> y if p(y) := g(x) {rules}"),
+        );
+        assert!(outcome.out.starts_with("MAYBE") && outcome.out.contains(words), "{}", outcome.out);
+    }
+}

@@ -86,10 +86,11 @@ pub(super) fn identified(mut both: Graph, [one, other]: [NodeId; 2]) -> Option<G
     Some(both)
 }
 
-/// The graph after a step at a node, if the rule matches there.
+/// The graph after a step at a node, if the rule matches there. There is none if a condition binds nodes, since only
+/// evaluation finds those. So a criterion that rests on [`overlaps`] must refuse such a rule.
 pub(crate) fn step(graph: &Graph, rule: &Rule, node: NodeId) -> Option<Graph> {
     let mut subject = Subject::new(graph.clone());
-    let image = subject.matches(rule, node)?;
+    let image = subject.matches(rule, node).filter(|image| image.len() == rule.matched_count())?;
     subject.apply(rule, &image).ok()?;
     Some(subject.into_graph())
 }

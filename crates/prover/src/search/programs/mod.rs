@@ -8,6 +8,7 @@ use osier_tgrs_actions::System;
 
 use super::termination;
 use crate::answer::{Answer, Finding};
+use crate::graphs::exclusion::binds;
 use crate::graphs::programs::{grave_fault, is_admissible, name, term_rules};
 use crate::proof::Subject;
 use crate::steps::programs::Unfolding;
@@ -33,6 +34,9 @@ impl<'a> Programs<'a> {
     pub fn confluence(&self, budget: &Budget) -> Answer {
         let (mut store, mut critical_pairs) = (self.store(budget), None);
         let outcome = self.search_confluence(&mut store, &mut critical_pairs);
+        // The overlaps of a rule that binds are not counted.
+        let critical_pairs =
+            critical_pairs.filter(|_| !self.system.rules().any(|(_, rule)| binds(rule)));
         let relation = if is_admissible(self.system) {
             "graph rewriting of admissible graphs, in which no call lies on a cycle"
         } else {
