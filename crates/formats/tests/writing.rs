@@ -18,7 +18,7 @@ fn a_file_of_terms_in_the_writers_layout_comes_back_as_it_is() {
         (Format::Ari, "(format MSTRS)\n(sort N)\n(fun z N)\n(fun s (-> N N))\n(rule (s (s x)) z)"),
         (
             Format::Rec,
-            "REC-SPEC Completed\nSORTS\n  N\nCONS\n  z : -> N\nOPNS\n  p : N N -> N\nVARS\n  X : N\nRULES\n  p(z, X) -> X\nEVAL\n  p(z, z)\nEND-SPEC",
+            "REC-SPEC Completed\nSORTS\n  N\nCONS\n  z : -> N\nOPNS\n  p : N N -> N\nVARS\n  X : N\n  Y : N\nRULES\n  p(z, X) -> X\nEVAL\n  p(z, Y)\nEND-SPEC",
         ),
         (
             Format::Tgr,

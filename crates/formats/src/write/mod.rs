@@ -50,7 +50,14 @@ impl Document {
             Format::Tgr => tgr::write(self, variables, &all, tgr::Kind::Terms),
             Format::Trs => competitions::trs(&variables, &all),
             Format::Ari => competitions::ari(&variables, &all),
-            Format::Rec => competitions::rec(&variables, &all, &self.graphs),
+            Format::Rec => {
+                for graph in &self.graphs {
+                    variables
+                        .used
+                        .extend(graph.nodes().filter_map(|node| graph.label(node).variable()));
+                }
+                competitions::rec(&variables, &all, &self.graphs)
+            }
         }
     }
 
